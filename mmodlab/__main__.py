@@ -1,0 +1,5 @@
+import sys
+
+from mmodlab.cli import main
+
+sys.exit(main())

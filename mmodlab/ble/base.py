@@ -1,0 +1,91 @@
+"""What all BLEs share, and how the engine calls one that a user wrote."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mmodlab.arrays import Array
+from mmodlab.errors import InputError
+from mmodlab.parameters import Parameters
+
+
+@dataclass(frozen=True, kw_only=True)
+class BLE(Parameters):
+    """Base of the built-in BLEs. One that sets `kind` can be named in a study file."""
+
+    tested_speeds_km_s: ClassVar[tuple[float, float]]
+
+    def critical_diameter_cm(
+        self, speed_km_s: ArrayLike, angle_deg: ArrayLike, density_g_cm3: ArrayLike
+    ) -> Array:
+        """Particles larger than this make the shield fail. The arguments broadcast."""
+        speed, angle, density = np.broadcast_arrays(
+            *(np.asarray(value, float) for value in (speed_km_s, angle_deg, density_g_cm3))
+        )
+        if not ((speed >= 0) & (angle >= 0) & (angle <= 90) & (density > 0)).all():
+            raise InputError(
+                "give speeds of 0 or more, angles from 0 to 90° and densities above 0."
+            )
+        with np.errstate(divide="ignore"):  # at zero speed, no size is enough
+            return self._diameter_cm(speed, np.cos(np.radians(angle)), density)[()]
+
+    def _diameter_cm(self, speed_km_s: Array, cosine: Array, density_g_cm3: Array) -> Array:
+        raise NotImplementedError
+
+
+def three_regimes(
+    speed_km_s: Array,
+    slow_cm: Callable[[Array], Array],
+    slow_limit_km_s: Array,
+    fast_cm: Callable[[Array], Array],
+    fast_limit_km_s: Array,
+) -> Array:
+    """A spaced shield's rule: one law while the particle stays whole, another once it melts,
+    and a straight line between them while it shatters."""
+    slow = slow_cm(np.minimum(speed_km_s, slow_limit_km_s))
+    fast = fast_cm(np.maximum(speed_km_s, fast_limit_km_s))
+    progress = np.clip((speed_km_s - slow_limit_km_s) / (fast_limit_km_s - slow_limit_km_s), 0, 1)
+    return np.where(speed_km_s <= slow_limit_km_s, slow, (1 - progress) * slow + progress * fast)
+
+
+def diameter_function(ble: Any) -> Callable[..., Any]:
+    function = getattr(ble, "critical_diameter_cm", ble)
+    if isinstance(ble, type) or not callable(function):
+        raise InputError(
+            f"{ble!r} is not a BLE. Give one such as mm.ble.SLA561V(thickness_cm=1), or a "
+            "function of (speed_km_s, angle_deg, density_g_cm3) that returns diameters in cm."
+        )
+    return function
+
+
+def critical_diameters_cm(
+    ble: Any, speeds_km_s: Array, angles_deg: Array, density_g_cm3: float
+) -> Array:
+    """A checked table (speed, angle) from any BLE."""
+    speed, angle = np.meshgrid(speeds_km_s, angles_deg, indexing="ij")
+    try:
+        answer = diameter_function(ble)(speed, angle, np.full(speed.shape, density_g_cm3))
+        diameters_cm = np.broadcast_to(np.asarray(answer, float), speed.shape)
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"the BLE failed ({error}). It must take three arrays of one shape, "
+            "(speed_km_s, angle_deg, density_g_cm3), and return an array of that shape: "
+            "use NumPy's functions, or wrap it in numpy.vectorize."
+        ) from error
+    unusable = np.argwhere(~(diameters_cm > 0))
+    if unusable.size:
+        row, column = unusable[0]
+        raise InputError(
+            f"the BLE gives {diameters_cm[row, column]:g} cm at {speeds_km_s[row]:.3g} km/s and "
+            f"{angles_deg[column]:.3g}°. Return a positive diameter, or inf if none is enough."
+        )
+    return diameters_cm
+
+
+def is_untested(ble: Any, speeds_km_s: Array) -> Array:
+    """Speeds outside the BLE's tested range. A BLE that states no range is untested at all."""
+    slowest, fastest = getattr(ble, "tested_speeds_km_s", (np.inf, np.inf))
+    return (speeds_km_s < slowest) | (speeds_km_s > fastest)

@@ -1,0 +1,12 @@
+"""The samples and notebooks: inside the package when installed, beside it in a checkout."""
+
+from pathlib import Path
+
+PACKAGE = Path(__file__).resolve().parent
+IS_INSTALLED = (PACKAGE / "sample_models").is_dir()
+SAMPLES = (PACKAGE if IS_INSTALLED else PACKAGE.parent) / "sample_models"
+NOTEBOOKS = SAMPLES.parent / "notebooks"
+
+
+def sample_names() -> list[str]:
+    return sorted(file.stem for file in SAMPLES.glob("*.toml"))

@@ -1,0 +1,129 @@
+"""The mmodlab command."""
+
+import argparse
+import io
+import json
+import sys
+import warnings
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from mmodlab.bundled import sample_names
+from mmodlab.errors import InputError
+from mmodlab.formats.netcdf import check_result_destination, save
+from mmodlab.lab import DEFAULT_FOLDER, open_lab
+from mmodlab.risk.verdict import risk_table, verdict
+from mmodlab.study.reader import load_study
+from mmodlab.version import __version__
+
+JUPYTER_SWITCHES = ("--no-browser", "--allow-root", "--debug", "-y")  # they take no value
+
+
+def main(arguments: list[str] | None = None) -> int:
+    """Exit status: 0 when the work was done, whatever the verdict, and 2 for bad input."""
+    arguments = sys.argv[1:] if arguments is None else arguments
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # for consoles that lack a name's letters
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: print(
+                f"mmodlab: {message}", file=sys.stderr
+            )
+            if arguments[:1] == ["lab"] and not {"-h", "--help"} & set(arguments):
+                return open_lab(*_split_lab_arguments(arguments[1:]))
+            return _run(_parser().parse_args(arguments))
+    except InputError as error:
+        print(f"mmodlab: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("mmodlab: interrupted.", file=sys.stderr)
+        return 130
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        "mmodlab", description="Micrometeoroid and orbital debris risk."
+    )
+    parser.add_argument("--version", action="version", version=f"mmodlab {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    run = commands.add_parser("run", help="print a study's risk table and verdict")
+    run.add_argument(
+        "study", metavar="STUDY", help=f"a study file, or one of {', '.join(sample_names())}"
+    )
+    run.add_argument("--out", metavar="FILE.nc", help="also save the result as NetCDF")
+    run.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
+
+    lab = commands.add_parser(
+        "lab", help="open JupyterLab on the notebooks", epilog="Other flags go on to JupyterLab."
+    )
+    lab.add_argument(
+        "folder",
+        metavar="DIR",
+        nargs="?",
+        help=f"where to copy the notebooks (default: {DEFAULT_FOLDER}); none is ever overwritten",
+    )
+    return parser
+
+
+def _split_lab_arguments(arguments: list[str]) -> tuple[str | None, list[str]]:
+    """DIR, and JupyterLab's flags. argparse would take the 8890 of `--port 8890` for DIR."""
+    for position, word in enumerate(arguments):
+        before = arguments[position - 1]
+        is_value = position > 0 and "=" not in before and before not in JUPYTER_SWITCHES
+        if not word.startswith("-") and not (is_value and before.startswith("-")):
+            return word, arguments[:position] + arguments[position + 1 :]
+    return None, arguments
+
+
+def _run(options: argparse.Namespace) -> int:
+    study = load_study(options.study)
+    if options.out is not None:
+        check_result_destination(options.out)
+    result = study.run()
+    if options.out is not None:
+        save(result, options.out)
+    print(json.dumps(_as_json(result)) if options.json else _as_text(result))
+    return 0
+
+
+def _as_text(result: xr.Dataset) -> str:
+    cases = result.sizes["attitude"]
+    heading = "Expected failures" + (f", averaged over {cases} attitudes" if cases > 1 else "")
+    blocks = [
+        result.attrs["title"],
+        result.attrs.get("notes"),
+        _titled(heading, risk_table(result)),
+    ]
+    if result.sizes["region"] > 1:
+        regions = risk_table(result, "region", "population").iloc[:-1]
+        blocks.append(
+            _titled("Riskiest regions", regions.iloc[np.argsort(-regions.values[:, -1])[:5]])
+        )
+    return "\n\n".join([*filter(None, blocks), str(verdict(result))])
+
+
+def _titled(heading: str, table: pd.DataFrame) -> str:
+    plain = table.rename_axis(index=None, columns=None)
+    return f"{heading}\n{plain.to_string(float_format='{:.3e}'.format)}"
+
+
+def _as_json(result: xr.Dataset) -> dict[str, Any]:
+    outcome = verdict(result)
+    cells = result["failures"].to_dataframe().reset_index()
+    return {
+        "title": result.attrs["title"],
+        "failures": outcome.failures,
+        "probability_of_failure": outcome.probability_of_failure,
+        "requirement": outcome.requirement,
+        "passes": outcome.passes,
+        "untested_speed_share": outcome.untested_speed_share,
+        "extrapolated_size_share": outcome.extrapolated_size_share,
+        "notes": result.attrs.get("notes", "").splitlines(),
+        "rows": cells[["phase", "attitude", "population", "region", "shield", "failures"]].to_dict(
+            "records"
+        ),
+    }

@@ -1,0 +1,8 @@
+"""What flies where. Every flux is cumulative in size, per m² of cross-section per year."""
+
+from mmodlab.environment.isotropic import Isotropic
+from mmodlab.environment.speeds import SpeedTable
+from mmodlab.environment.sporadic import Sporadic
+from mmodlab.environment.table import Streams, Table
+
+__all__ = ["Isotropic", "SpeedTable", "Sporadic", "Streams", "Table"]

@@ -1,0 +1,71 @@
+"""Results on disk, as NetCDF-4."""
+
+import xarray as xr
+
+from mmodlab.errors import InputError, located
+from mmodlab.formats.files import PathLike, check_destination, existing_file, replacing
+
+RESULT_FORMAT = 1
+FORMAT_ATTRIBUTE = "mmodlab_format"
+# Names the variable of a file that was saved from a DataArray, and should come back as one.
+ARRAY_ATTRIBUTE = "mmodlab_array"
+UNNAMED = "values"
+
+
+def check_result_destination(path: PathLike) -> None:
+    """Also keeps a slip of the fingers from writing a result over a study file or a mesh."""
+    with located(path):
+        file = check_destination(path)
+        if file.exists() and file.suffix.lower() not in (".nc", ".nc4", ".h5"):
+            raise InputError(
+                "this file exists and is not named as a result. Give a name ending in .nc."
+            )
+
+
+def save(result: xr.Dataset | xr.DataArray, path: PathLike) -> None:
+    """Save a result, cube or contour. An earlier file is replaced only by a complete new one."""
+    check_result_destination(path)
+    with located(path):
+        if isinstance(result, xr.DataArray):
+            name = str(result.name or UNNAMED)
+            dataset = result.to_dataset(name=name).assign_attrs({ARRAY_ATTRIBUTE: name})
+        elif isinstance(result, xr.Dataset):
+            dataset = result
+        else:
+            raise InputError(
+                f"cannot save a {type(result).__name__}. Give a result, cube or contour; "
+                "a study is saved with save_study."
+            )
+        dataset = dataset.assign_attrs({FORMAT_ATTRIBUTE: RESULT_FORMAT}).drop_encoding()
+        compressed = {
+            name: {"zlib": True, "complevel": 1} for name in dataset if dataset[name].size > 1000
+        }
+        with replacing(path) as temporary:
+            try:
+                dataset.to_netcdf(temporary, engine="h5netcdf", encoding=compressed)
+            except (TypeError, ValueError, NotImplementedError) as error:
+                raise InputError(
+                    f"NetCDF cannot hold something that was added to this result ({error}). "
+                    "Remove it; any earlier file is unchanged."
+                ) from error
+
+
+def load(path: PathLike) -> xr.Dataset | xr.DataArray:
+    """Load what `save` wrote, wholly into memory."""
+    with located(path):
+        file = existing_file(path)
+        try:
+            dataset = xr.load_dataset(file, engine="h5netcdf", decode_timedelta=False)
+        except (KeyError, OSError, RuntimeError, ValueError) as error:
+            raise InputError(
+                "this is not a NetCDF-4 file, or it is damaged. Give a file that mmodlab saved."
+            ) from error
+        version = dataset.attrs.get(FORMAT_ATTRIBUTE)
+        if version is None:
+            raise InputError("mmodlab did not save this file. Open it with xarray.open_dataset.")
+        if version != RESULT_FORMAT:
+            raise InputError(
+                f"it has format {version}, and this mmodlab reads format {RESULT_FORMAT}. "
+                "Upgrade mmodlab."
+            )
+    return dataset[dataset.attrs[ARRAY_ATTRIBUTE]] if ARRAY_ATTRIBUTE in dataset.attrs else dataset

@@ -1,0 +1,54 @@
+"""STL, binary or text. Where a text file holds several named solids, they are its regions."""
+
+import numpy as np
+
+from mmodlab.arrays import Array
+from mmodlab.errors import InputError
+from mmodlab.formats.files import decode
+from mmodlab.formats.polygons import RawMesh, coordinates
+
+HEADER_BYTES = 84
+FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attribute", "<u2")])
+
+
+def read_stl(content: bytes) -> RawMesh:
+    # Some binary files also begin with "solid", so the length decides.
+    count = int.from_bytes(content[HEADER_BYTES - 4 : HEADER_BYTES], "little")
+    expected_bytes = HEADER_BYTES + count * FACET.itemsize
+    if len(content) == expected_bytes:
+        corners = np.frombuffer(content, FACET, count, HEADER_BYTES)["corners"]
+        return _separate_triangles(corners.reshape(-1, 3), [])
+    if b"facet" not in content[:4000].replace(b"\0", b"").lower():
+        raise InputError(
+            f"this is neither a text STL nor a whole binary one: its header announces "
+            f"{expected_bytes:,} bytes and it has {len(content):,}. Export it again."
+        )
+    return _read_text(decode(content))
+
+
+def _read_text(text: str) -> RawMesh:
+    vertices: list[list[float]] = []
+    solids: list[str] = []
+    solid = statement = ""
+    for line, row in enumerate(text.split("\n"), start=1):
+        words = row.split()
+        if not words:
+            continue
+        statement = words[0].lower()
+        if statement == "vertex":
+            vertices.append(coordinates(words[1:], line))
+        elif statement == "solid":
+            solid = " ".join(words[1:])
+        elif statement == "endfacet":
+            solids.append(solid)
+        elif statement not in ("facet", "outer", "endloop", "endsolid", "color"):
+            raise InputError(f"line {line}: {words[0][:30]!r} is not STL. Export the mesh again.")
+        if statement in ("endfacet", "endsolid") and len(vertices) != 3 * len(solids):
+            raise InputError(f"line {line}: a facet needs three vertices. Export the mesh again.")
+    if statement != "endsolid":
+        raise InputError("the file ends without 'endsolid', so it is cut short. Export it again.")
+    return _separate_triangles(np.array(vertices), solids if len(set(solids)) > 1 else [])
+
+
+def _separate_triangles(vertices: Array, regions: list[str]) -> RawMesh:
+    return RawMesh(vertices, np.arange(len(vertices)).reshape(-1, 3).tolist(), regions)

@@ -1,0 +1,28 @@
+"""The CSV tables that environments are made from."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from mmodlab.environment import speeds, table
+from mmodlab.errors import located
+from mmodlab.formats.csv_columns import read_columns
+from mmodlab.formats.files import PathLike, decode, read_bytes
+from mmodlab.parameters import Range
+
+
+def read_streams(path: PathLike) -> table.Streams:
+    """Read the columns azimuth_deg, elevation_deg, speed_km_s and flux_m2_yr."""
+    return _read(path, table.Streams, table.COLUMN_RANGES)
+
+
+def read_speed_table(path: PathLike) -> speeds.SpeedTable:
+    """Read the columns low_km_s, high_km_s and share."""
+    return _read(path, speeds.SpeedTable, speeds.COLUMN_RANGES)
+
+
+def _read(path: PathLike, kind: type, columns: Mapping[str, Range]) -> Any:
+    with located(path):
+        content, source = read_bytes(path)
+        data = kind(**read_columns(decode(content), columns))
+    data._read_from(source)
+    return data

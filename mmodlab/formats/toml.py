@@ -1,0 +1,70 @@
+"""TOML text to plain data and back."""
+
+import json
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from mmodlab.errors import InputError
+
+
+def parse(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        place = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(place[1]) - 1].strip() if place else ""
+        quoted = f" in: {line[:80]}" if line else ""
+        raise InputError(f"not valid TOML. {error}{quoted}. {_cure(line, str(error))}") from None
+
+
+def _cure(line: str, complaint: str) -> str:
+    if "\\" in line:
+        return "Write a Windows path with forward slashes, or in 'single quotes'."
+    if re.search("[\u2018\u2019\u201c\u201d]", line):
+        return 'Use straight quotes ("), not curly ones.'
+    if "\xa0" in line:
+        return "Replace the non-breaking space with a plain one."
+    if re.search(r"=\s*-?\d+,\d", line):
+        return "Write numbers with a decimal point and no thousands separators."
+    if "overwrite" in complaint or "twice" in complaint:
+        return "Give each key and [table] once; lists of tables are written [[like this]]."
+    return 'Write key = value, with text in "quotes"; start a comment with #.'
+
+
+def dump(table: Mapping[str, Any]) -> str:
+    """Laid out as a person would write it: vectors on one line, and lists of tables as [[name]]."""
+    return "\n".join(_lines(table, "")).lstrip("\n") + "\n"
+
+
+def _lines(table: Mapping[str, Any], prefix: str) -> Iterator[str]:
+    nested = {key: value for key, value in table.items() if _holds_tables(value)}
+    yield from (
+        f"{_key(key)} = {_value(value)}" for key, value in table.items() if key not in nested
+    )
+    for key, value in nested.items():
+        name = prefix + _key(key)
+        for inner in [value] if isinstance(value, Mapping) else value:
+            if not isinstance(value, Mapping):
+                yield f"\n[[{name}]]"
+            elif not inner or not all(map(_holds_tables, inner.values())):
+                yield f"\n[{name}]"
+            yield from _lines(inner, f"{name}.")
+
+
+def _holds_tables(value: Any) -> bool:
+    first = value[0] if isinstance(value, list | tuple) and value else value
+    return isinstance(first, Mapping)
+
+
+def _key(key: str) -> str:
+    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else _value(key)
+
+
+def _value(value: Any) -> str:
+    # JSON's strings, finite numbers, booleans and lists are TOML's too, but for a bare DEL.
+    plain = value.tolist() if isinstance(value, np.ndarray) else value
+    return json.dumps(plain, ensure_ascii=False, allow_nan=False).replace("\x7f", "\\u007f")

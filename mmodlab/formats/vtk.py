@@ -1,0 +1,79 @@
+"""VTK files (.vtk, .vtp, .vtu), through pyvista. A cell array named "region" gives the regions."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mmodlab.errors import InputError
+from mmodlab.formats.polygons import RawMesh
+
+POINTS_AND_LINES = {1, 2, 3, 4, 21}
+TRIANGLE_STRIP = 6
+# Where the corners are among a cell's points, for each type of surface cell.
+CORNERS: dict[int, list[int] | slice] = {
+    5: slice(None),  # triangle
+    7: slice(None),  # polygon
+    8: [0, 1, 3, 2],  # pixel
+    9: slice(None),  # quad
+    22: slice(3),  # quadratic triangle
+    23: slice(4),  # quadratic quad
+}
+DAMAGED = "it is cut short or damaged. Export it again."
+
+
+def read_vtk(path: Path, content: bytes) -> RawMesh:
+    grid = _read_grid(path)
+    _check_complete(content, grid.n_cells)
+    region_key = next((key for key in grid.cell_data if key.lower() == "region"), None)
+    labels = np.ravel(grid.cell_data[region_key]).tolist() if region_key else []
+    if labels and len(labels) != grid.n_cells:
+        raise InputError(
+            f"the cell array {region_key!r} needs one value per cell. Mend or rename it."
+        )
+
+    polygons: list[list[int]] = []
+    cells: list[int] = []
+    all_points = np.split(grid.cell_connectivity, grid.cell_offsets[1:-1])
+    for cell, (cell_type, points) in enumerate(
+        zip(grid.celltypes.tolist(), all_points, strict=False)
+    ):
+        if cell_type == TRIANGLE_STRIP:
+            found = [points[start : start + 3].tolist() for start in range(len(points) - 2)]
+        elif cell_type in CORNERS:
+            found = [points[CORNERS[cell_type]].tolist()]
+        elif cell_type in POINTS_AND_LINES:
+            found = []
+        else:
+            raise InputError(
+                f"cell {cell} is of VTK type {cell_type}, which is not a plain surface cell. "
+                "Save the mesh's outer surface (pyvista's extract_surface) instead."
+            )
+        polygons += found
+        cells += [cell] * len(found)
+    names = [f"{label:.15g}" if isinstance(label, float) else str(label) for label in labels]
+    return RawMesh(np.array(grid.points, float), polygons, [names[cell] for cell in cells if names])
+
+
+def _read_grid(path: Path) -> Any:
+    import pyvista as pv
+
+    # VTK reports a fault by printing it, and returns whatever it had read so far.
+    with pv.vtk_verbosity("off"), pv.VtkErrorCatcher(send_to_logging=False) as catcher:
+        try:
+            data: Any = pv.get_reader(path).read()
+            grid = data.cast_to_unstructured_grid()
+        except (AttributeError, OSError, RuntimeError, TypeError, ValueError) as error:
+            raise InputError(DAMAGED) from error
+    if catcher.events:
+        raise InputError(DAMAGED)
+    return grid
+
+
+def _check_complete(content: bytes, cell_count: int) -> None:
+    """VTK's reader of legacy text files runs off the end of one without a word."""
+    if not re.search(rb"(?im)^ASCII\s*$", content[:600]):
+        return
+    if not content.rstrip(b" \t").endswith((b"\n", b"\r")):
+        raise InputError("its last line has no end, so it may be cut short. Export it again.")

@@ -1,0 +1,66 @@
+"""Which triangles lie on the line through each point, for one direction shared by all lines.
+
+Parallel lines make this a flat problem: project, then find the points inside each triangle.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from mmodlab.arrays import Array, ranges
+
+PAIRS_AT_ONCE = 200_000
+
+
+def crossings(
+    points: Array, triangles: Array, direction: Array
+) -> Iterator[tuple[Array, Array, Array]]:
+    """Yield batches of (point number, triangle number, signed distance along `direction`)."""
+    across = np.cross(direction, np.eye(3)[np.abs(direction).argmin()])
+    across /= np.linalg.norm(across)
+    axes = (across, np.cross(direction, across), direction)
+    # Written out, not as a matrix product: a shared vertex must round alike in every triangle,
+    # or rays slip between them.
+    x, y, z = points.T.astype(float)
+    point_u, point_v, point_depth = (x * a[0] + y * a[1] + z * a[2] for a in axes)
+    x, y, z = np.ascontiguousarray(triangles.T)
+    corner_u, corner_v, corner_depth = (x * a[0] + y * a[1] + z * a[2] for a in axes)
+
+    for point, triangle in _candidates(point_u, point_v, corner_u, corner_v):
+        u = corner_u.take(triangle, axis=1) - point_u[point]
+        v = corner_v.take(triangle, axis=1) - point_v[point]
+        weights = np.array([u[i] * v[j] - u[j] * v[i] for i, j in ((1, 2), (2, 0), (0, 1))])
+        total = weights.sum(axis=0)
+        inside = ((weights >= 0).all(axis=0) | (weights <= 0).all(axis=0)) & (total != 0)
+        point, triangle = point[inside], triangle[inside]
+        depth = (weights[:, inside] * corner_depth[:, triangle]).sum(axis=0) / total[inside]
+        yield point, triangle, depth - point_depth[point]
+
+
+def _candidates(
+    point_u: Array, point_v: Array, corner_u: Array, corner_v: Array
+) -> Iterator[tuple[Array, Array]]:
+    """Pairs of a point and a triangle whose bounding rectangle may hold it."""
+    # Rows hold equal numbers of points, so crowded spots get thin rows.
+    row_starts_v = np.sort(point_v)[:: max(1, int(np.sqrt(len(point_v)) / 2))]
+    point_row = np.searchsorted(row_starts_v, point_v, side="right")
+    least_u, span_u = point_u.min(), np.ptp(point_u) or 1.0
+
+    def place(row: Array, u: Array) -> Array:
+        return row + np.clip((u - least_u) / span_u, -0.25, 1.25) / 2
+
+    point_place = place(point_row, point_u)
+    order = np.argsort(point_place)
+    point_place = point_place[order]
+
+    first_row = np.searchsorted(row_starts_v, corner_v.min(axis=0), side="right")
+    row_counts = np.searchsorted(row_starts_v, corner_v.max(axis=0), side="right") - first_row + 1
+    row = ranges(first_row, row_counts)
+    triangle = np.repeat(np.arange(len(first_row)), row_counts)
+    starts = np.searchsorted(point_place, place(row, corner_u.min(axis=0)[triangle]))
+    ends = np.searchsorted(point_place, place(row, corner_u.max(axis=0)[triangle]), side="right")
+    counts = ends - starts
+
+    batch_starts = np.flatnonzero(np.diff(np.cumsum(counts) // PAIRS_AT_ONCE)) + 1
+    for batch in np.split(np.arange(len(counts)), batch_starts):
+        yield order[ranges(starts[batch], counts[batch])], triangle[batch].repeat(counts[batch])

@@ -1,0 +1,133 @@
+"""Placed meshes joined into one set of triangles, ready for rays."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from mmodlab.arrays import Array
+from mmodlab.geometry.directions import unit_vectors
+from mmodlab.geometry.mesh import Mesh, area_vectors, face_regions, split_into_triangles
+from mmodlab.geometry.sides import closed_bodies
+from mmodlab.geometry.tracers import TRACERS, Tracer
+
+# Rays start this far off the surface, in half-sizes of the model: 40 float32 steps or more.
+RAY_OFFSET = 5e-6
+
+
+@dataclass(frozen=True)
+class PlacedMesh:
+    mesh: Mesh
+    rotation_deg: tuple[float, ...]
+    position_m: tuple[float, ...]
+    shadow_only: bool
+
+    def place(self, points_m: Array) -> Array:
+        turn = Rotation.from_euler("xyz", self.rotation_deg, degrees=True).as_matrix()
+        return np.einsum("ij,...j->...i", turn, points_m) + self.position_m
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """The triangles that can be hit, centred and scaled to suit float32 rays.
+
+    Faces and regions are numbered through the assessed meshes in order. Meshes that only cast
+    shadow are known to the tracer alone.
+    """
+
+    triangles: Array  # (triangle, corner, axis), within -1 to 1
+    normals: Array
+    areas_m2: Array
+    face: Array
+    region: Array
+    rank: Array  # where triangles lie in each other's plane and overlap, the highest is hit
+    inner_side: Array  # +1 or -1 for a side, relative to `normals`, that nothing can reach
+    face_count: int
+    region_count: int
+    tracer: Tracer
+
+
+def assemble(placed: Sequence[PlacedMesh], tracer_name: str) -> Surface:
+    """Join meshes, of which at least one is assessed."""
+    columns: list[tuple[Array, ...]] = []
+    shadows_m = []
+    face_count = region_count = body_count = 0
+    for one in placed:
+        vertices_m, corners, face = _distinct_triangles(one.mesh)
+        triangles_m = one.place(vertices_m)[corners]
+        if one.shadow_only:
+            shadows_m.append(triangles_m)
+            continue
+        inner_side, body = closed_bodies(vertices_m, corners)
+        region = region_count + face_regions(one.mesh)[face]
+        # Later meshes outrank earlier ones; within a mesh, earlier faces outrank later ones.
+        rank = face_count + len(one.mesh.faces) - face
+        columns.append(
+            (triangles_m, face_count + face, region, rank, inner_side, body_count + body)
+        )
+        face_count += len(one.mesh.faces)
+        region_count += len(one.mesh.region_names)
+        body_count += body.max() + 1
+    triangles_m, face, region, rank, inner_side, body = map(
+        np.concatenate, zip(*columns, strict=True)
+    )
+
+    low_m, high_m = triangles_m.min(axis=(0, 1)), triangles_m.max(axis=(0, 1))
+    everything = np.concatenate([triangles_m, *shadows_m]) - (low_m + high_m) / 2
+    everything /= (high_m - low_m).max() / 2
+    triangles = everything[: len(triangles_m)]
+    tracer = TRACERS[tracer_name](everything)
+
+    vectors_m2 = area_vectors(triangles_m)
+    areas_m2 = np.linalg.norm(vectors_m2, axis=1)
+    normals = vectors_m2 / areas_m2[:, None]
+    leaks = _sees_sky(triangles.mean(axis=1), inner_side[:, None] * normals, tracer)
+    inner_side[np.isin(body, body[leaks])] = 0
+    return Surface(
+        triangles,
+        normals,
+        areas_m2,
+        face,
+        region,
+        rank,
+        inner_side,
+        face_count,
+        region_count,
+        tracer,
+    )
+
+
+@lru_cache(maxsize=256)
+def region_areas_m2(mesh: Mesh) -> Array:
+    """The area of one side of each region. A face that is stored twice counts once."""
+    vertices_m, corners, face = _distinct_triangles(mesh)
+    areas_m2 = np.linalg.norm(area_vectors(vertices_m[corners]), axis=1)
+    return np.bincount(face_regions(mesh)[face], areas_m2, len(mesh.region_names))
+
+
+@lru_cache(maxsize=16)
+def _distinct_triangles(mesh: Mesh) -> tuple[Array, Array, Array]:
+    """Vertices, corners and faces, without repeated or degenerate triangles.
+
+    Everything is put in order of position, so that neither winding nor the order of a file's
+    lines can move a sample point.
+    """
+    vertices_m, renumbered = np.unique(mesh.vertices_m + 0.0, axis=0, return_inverse=True)
+    corners, face = split_into_triangles(vertices_m, renumbered.ravel()[mesh.faces])
+    corners, first = np.unique(np.sort(corners, axis=1), axis=0, return_index=True)
+    areas_m2 = np.linalg.norm(area_vectors(vertices_m[corners]), axis=1)
+    has_area = areas_m2 > 1e-14 * areas_m2.sum()
+    return vertices_m, corners[has_area], face[first[has_area]]
+
+
+def _sees_sky(centres: Array, inward_normals: Array, tracer: Tracer) -> Array:
+    """Probe the inner sides: a body that is flat, or passes through itself, shows some of them."""
+    origins = (centres + RAY_OFFSET * inward_normals).astype(np.float32)
+    sees_sky = np.zeros(len(centres), bool)
+    oblique = unit_vectors([13, 73, 131, 197, 251, 311], [11, 53, 17, 47, 23, 59])
+    for direction in (*oblique, *-oblique):
+        facing = np.flatnonzero(np.einsum("ij,j", inward_normals, direction) > 0.1)
+        sees_sky[facing[~tracer.blocked(origins[facing], direction)]] = True
+    return sees_sky

@@ -1,0 +1,62 @@
+"""Two ray tracers with one answer: Embree, and a portable one for where Embree has no wheel."""
+
+import os
+from importlib.util import find_spec
+from typing import Protocol
+
+import numpy as np
+
+from mmodlab.arrays import Array
+from mmodlab.errors import InputError, located
+from mmodlab.geometry.projection import crossings
+from mmodlab.parameters import clean_choice
+
+
+class Tracer(Protocol):
+    def blocked(self, origins: Array, direction: Array) -> Array:
+        """Whether the ray from each float32 origin along the unit `direction` meets a triangle."""
+
+
+class EmbreeTracer:
+    def __init__(self, triangles: Array) -> None:
+        from embreex.mesh_construction import TriangleMesh
+        from embreex.rtcore_scene import EmbreeScene
+
+        # Robust mode stops rays from slipping through the edge between two triangles.
+        self._scene = EmbreeScene(robust=True)
+        TriangleMesh(self._scene, triangles.astype(np.float32))
+        # The first ray builds the scene, and threads must not race to do that.
+        self.blocked(np.zeros((1, 3), np.float32), np.array([1.0, 0, 0]))
+
+    def blocked(self, origins: Array, direction: Array) -> Array:
+        directions = np.broadcast_to(direction.astype(np.float32), origins.shape)
+        return self._scene.run(origins, directions, query="OCCLUDED") != -1
+
+
+class PortableTracer:
+    def __init__(self, triangles: Array) -> None:
+        self._triangles = np.asfortranarray(triangles)
+
+    def blocked(self, origins: Array, direction: Array) -> Array:
+        blocked = np.zeros(len(origins), bool)
+        if len(origins):
+            for origin, _, distance in crossings(origins, self._triangles, direction):
+                blocked[origin[distance > 0]] = True
+        return blocked
+
+
+TRACERS: dict[str, type[EmbreeTracer | PortableTracer]] = {
+    "embree": EmbreeTracer,
+    "portable": PortableTracer,
+}
+
+
+def chosen_tracer() -> str:
+    """Embree where it is installed, unless MMODLAB_TRACER names a tracer."""
+    has_embree = find_spec("embreex") is not None
+    with located("environment variable MMODLAB_TRACER"):
+        asked = os.environ.get("MMODLAB_TRACER") or ("embree" if has_embree else "portable")
+        name = clean_choice("tracer", asked, TRACERS)
+        if name == "embree" and not has_embree:
+            raise InputError("embreex is not installed. Install it, or unset the variable.")
+    return name

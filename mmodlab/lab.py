@@ -1,0 +1,53 @@
+"""Opening JupyterLab on the notebooks."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+from mmodlab import bundled
+from mmodlab.errors import InputError, located
+from mmodlab.formats.files import replacing
+
+DEFAULT_FOLDER = "mmodlab-notebooks"
+
+
+def open_lab(folder: str | None, jupyter_flags: list[str]) -> int:
+    """Run JupyterLab until it is stopped. A checkout's own notebooks are opened in place."""
+    if folder is None and not bundled.IS_INSTALLED:
+        notebooks = bundled.NOTEBOOKS
+    else:
+        notebooks = Path(folder or DEFAULT_FOLDER).expanduser().resolve()
+        for kept in copy_notebooks(notebooks):
+            print(f"Keeping your {kept}. Move it away to get the bundled one.", file=sys.stderr)
+    command = [
+        sys.executable,
+        "-P",
+        "-m",
+        "jupyterlab",
+        f"--ServerApp.root_dir={notebooks}",
+        *jupyter_flags,
+    ]
+    if os.name == "posix":  # become JupyterLab, so that Ctrl-C and kill reach it
+        os.execv(sys.executable, command)
+    return subprocess.call(command)
+
+
+def copy_notebooks(folder: Path) -> list[Path]:
+    """Copy the notebooks that `folder` lacks. Returns those it holds in another version."""
+    kept = []
+    for original in sorted(bundled.NOTEBOOKS.glob("*.ipynb")):
+        copy = folder / original.name
+        with located(copy):
+            try:
+                folder.mkdir(parents=True, exist_ok=True)
+                if not copy.exists():
+                    with replacing(copy) as temporary:
+                        temporary.write_bytes(original.read_bytes())
+                elif copy.read_bytes() != original.read_bytes():
+                    kept.append(copy)
+            except OSError as error:
+                raise InputError(
+                    f"cannot be used ({error.strerror}). Choose another folder."
+                ) from error
+    return kept

@@ -1,0 +1,67 @@
+"""Published values of Hyde, Bjorkman, Hoffman, Christiansen, Lear and Prior (2011).
+
+"Micrometeoroid and Orbital Debris Threat Assessment: Mars Sample Return Earth Entry Vehicle",
+NASA Johnson Space Center.
+"""
+
+import pandas as pd
+import xarray as xr
+
+# The report's tables add the nine aerobraking orbits into one row.
+PHASES = (
+    "Earth to Mars transit",
+    "Mars aerobraking",
+    "Mars orbit",
+    "Mars departure orbit",
+    "Mars to Earth transit",
+    "EEV entry",
+)
+
+
+def _by_phase(**columns: list[float]) -> pd.DataFrame:
+    return pd.DataFrame(columns, index=PHASES).rename_axis(index="phase", columns="shield")
+
+
+# Tables 5-3 to 5-6: impacts of each diameter in mm or more, averaged over the attitudes.
+IMPACTS = {
+    1.0: _by_phase(
+        forward=[1.29e-4, 2.92e-5, 1.93e-4, 4.02e-7, 1.22e-4, 3.13e-6],
+        aft=[3.98e-5, 9.07e-6, 5.99e-5, 1.25e-7, 3.74e-5, 3.66e-6],
+    ),
+    0.5: _by_phase(
+        forward=[2.10e-3, 4.73e-4, 3.13e-3, 6.53e-6, 1.97e-3, 4.46e-5],
+        aft=[6.45e-4, 1.47e-4, 9.72e-4, 2.03e-6, 6.07e-4, 4.55e-5],
+    ),
+    0.1: _by_phase(
+        forward=[1.35, 3.05e-1, 2.02, 4.21e-3, 1.27, 3.09e-3],
+        aft=[4.16e-1, 9.49e-2, 6.27e-1, 1.31e-3, 3.92e-1, 2.31e-3],
+    ),
+    0.01: _by_phase(
+        forward=[1.42e4, 3.20e3, 2.12e4, 4.41e1, 1.33e4, 7.25e-2],
+        aft=[4.36e3, 9.94e2, 6.57e3, 1.37e1, 4.10e3, 5.17e-2],
+    ),
+}
+
+# Table 5-7: failures, averaged over the attitudes.
+FAILURES = _by_phase(
+    forward=[1.32e-6, 2.05e-7, 1.33e-6, 2.74e-9, 1.20e-6, 1.15e-6],
+    aft=[5.53e-4, 8.90e-5, 5.78e-4, 1.19e-6, 5.01e-4, 4.09e-6],
+)
+
+# Table 5-8: perforations of the garage.
+GARAGE_FAILURES = _by_phase(garage=[8.01e-8, 1.43e-8, 9.44e-8, 1.97e-10, 7.50e-8, 0.0])
+
+
+def as_printed(counts: xr.DataArray) -> pd.DataFrame:
+    """Failures or impacts of the sample studies, in the rows and columns of the tables above."""
+    by_shield = counts.mean("attitude").groupby("shield").sum()
+    summed = by_shield.sum([dim for dim in by_shield.dims if dim not in ("phase", "shield")])
+    table = pd.DataFrame(summed.transpose("phase", "shield").to_pandas())
+    return table.groupby(lambda phase: phase.rstrip("0123456789 ")).sum().loc[list(PHASES)]
+
+
+def compare_failures(result: xr.Dataset) -> pd.DataFrame:
+    """The failures of `msr_eev` beside those of Table 5-7."""
+    computed = as_printed(result["failures"])[FAILURES.columns]
+    columns = {"mmodlab": computed, "published": FAILURES, "ratio": computed / FAILURES}
+    return pd.concat(columns, axis=1).swaplevel(axis=1)[list(FAILURES.columns)]

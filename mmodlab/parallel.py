@@ -1,0 +1,45 @@
+"""Long work on all cores, with a progress bar, open to Ctrl-C."""
+
+import os
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar
+
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+
+QUIET_S = 0.5  # shorter work shows no bar
+
+
+def core_count() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def map_on_all_cores(
+    work: Callable[[Item], Outcome], items: Sequence[Item], label: str
+) -> Iterator[Outcome]:
+    """Yield work(item) in order. An interrupt waits only for the items under way."""
+    pool = ThreadPoolExecutor(core_count())
+    started_s = time.monotonic()
+    bar = None
+    try:
+        for done, outcome in enumerate(pool.map(work, items)):
+            if bar is None and time.monotonic() - started_s > QUIET_S:
+                bar = _progress_bar(label, done, len(items))
+            if bar is not None:
+                bar.update()
+            yield outcome
+    finally:
+        pool.shutdown(cancel_futures=True)
+        if bar is not None:
+            bar.close()
+
+
+def _progress_bar(label: str, done: int, total: int) -> Any:
+    from tqdm.auto import tqdm  # loads ipywidgets in a notebook, so not at import
+
+    # disable=None keeps the bar out of pipes and log files.
+    return tqdm(desc=label, initial=done, total=total, leave=False, disable=None, unit="step")

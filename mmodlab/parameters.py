@@ -1,0 +1,159 @@
+"""Dataclass fields that know their meaning and valid range.
+
+A model declares each parameter once. Its constructor, the study file's reader and its writer all
+work from that declaration, so Python and TOML accept and refuse the same values.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import MISSING, Field, dataclass, field, fields
+from numbers import Real
+from typing import Any
+
+from mmodlab.errors import InputError, located, unknown
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """Base of the frozen dataclasses whose fields are declared with this module's functions."""
+
+    def __post_init__(self) -> None:
+        for declared in fields(self):
+            value = getattr(self, declared.name)
+            left_out = value is None and declared.default is None
+            if "clean" in declared.metadata and not left_out:
+                with located(declared.name):
+                    object.__setattr__(self, declared.name, declared.metadata["clean"](value))
+        self._check_together()
+
+    def _check_together(self) -> None:
+        """Raise InputError where fields that are each valid do not go together."""
+
+
+@dataclass(frozen=True)
+class Range:
+    """The finite numbers that a parameter may take."""
+
+    above: float = -math.inf
+    at_least: float = -math.inf
+    at_most: float = math.inf
+
+    def __str__(self) -> str:
+        limits = {"above": self.above, "at least": self.at_least, "at most": self.at_most}
+        stated = [f"{word} {limit:g}" for word, limit in limits.items() if math.isfinite(limit)]
+        return " and ".join(stated) or "finite"
+
+    def clean(self, value: Any) -> float:
+        if isinstance(value, bool) or not isinstance(value, Real):
+            cure = ", without quotes or a unit" if isinstance(value, str) else ""
+            raise InputError(f"{value!r} is not a number. Give a plain number{cure}.")
+        cleaned = float(value)
+        in_range = cleaned > self.above and self.at_least <= cleaned <= self.at_most
+        if not (math.isfinite(cleaned) and in_range):
+            raise InputError(f"{cleaned:g} is out of range. Give a number that is {self}.")
+        return cleaned
+
+    def clean_all(self, values: Any, length: int | None = None) -> tuple[float, ...]:
+        cleaned = tuple(self.clean(value) for value in as_list(values))
+        if length is not None and len(cleaned) != length:
+            raise InputError(f"has {len(cleaned)} numbers. Give a list of {length}.")
+        return cleaned
+
+
+def as_list(values: Any) -> list[Any]:
+    if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
+        raise InputError(f"{values!r} is not a list. Write it in square brackets.")
+    return list(values)
+
+
+def clean_text(value: Any) -> str:
+    if not isinstance(value, str) or not value.strip():
+        raise InputError(f"{value!r} is not usable text. Write some, in quotes.")
+    return str(value)
+
+
+def clean_choice(kind: str, value: Any, options: Iterable[str]) -> str:
+    """The option that `value` names, in any letter case."""
+    for option in options:
+        if isinstance(value, str) and option.lower() == value.strip().lower():
+            return option
+    raise unknown(kind, value, options)
+
+
+def parameter(
+    meaning: str, clean: Callable[[Any], Any], default: Any = MISSING, **more: Any
+) -> Any:
+    """A field whose value goes through `clean`. A default of None makes it optional."""
+    return field(default=default, metadata={"meaning": meaning, "clean": clean, **more})
+
+
+def number(meaning: str, default: Any = MISSING, **limits: float) -> Any:
+    return parameter(meaning, Range(**limits).clean, default)
+
+
+def numbers(
+    meaning: str, default: Any = MISSING, length: int | None = None, **limits: float
+) -> Any:
+    return parameter(meaning, lambda values: Range(**limits).clean_all(values, length), default)
+
+
+def text(meaning: str, default: Any = MISSING) -> Any:
+    return parameter(meaning, clean_text, default)
+
+
+def texts(meaning: str, default: Any = MISSING) -> Any:
+    return parameter(meaning, lambda values: tuple(map(clean_text, as_list(values))), default)
+
+
+def choice(meaning: str, options: Iterable[str], default: Any = MISSING) -> Any:
+    return parameter(meaning, lambda value: clean_choice("name", value, options), default)
+
+
+def flag(meaning: str) -> Any:
+    def clean(value: Any) -> bool:
+        if value not in (True, False):
+            raise InputError(f"{value!r} is neither true nor false. Write one, without quotes.")
+        return bool(value)
+
+    return parameter(meaning, clean, False)
+
+
+def instance(meaning: str, kind: type, default: Any = MISSING, **more: Any) -> Any:
+    return parameter(meaning, lambda value: _of_kind(value, kind), default, kind=kind, **more)
+
+
+def instances(meaning: str, kind: type) -> Any:
+    return parameter(meaning, lambda values: tuple(_of_kind(one, kind) for one in as_list(values)))
+
+
+def _of_kind(value: Any, kind: type) -> Any:
+    if not isinstance(value, kind):
+        raise InputError(f"got a {type(value).__name__}. Give a {kind.__name__}.")
+    return value
+
+
+def named_kinds(family: type) -> dict[str, type]:
+    """The subclasses of `family` that a study file can name: those that set their own `kind`."""
+    found: dict[str, type] = {}
+    members: list[type] = family.__subclasses__()
+    for member in members:
+        if "kind" in vars(member):
+            found[vars(member)["kind"]] = member
+        found |= named_kinds(member)
+    return found
+
+
+def study_key(declared: Field[Any]) -> str:
+    """What a study file calls a field."""
+    return declared.metadata.get("study_key", declared.name)
+
+
+def check_keys(
+    keys: Iterable[str], *kinds: type, also: Iterable[str] = (), but_not: Iterable[str] = ()
+) -> None:
+    """Refuse a key that is not a field of any of the dataclasses `kinds`."""
+    declared = [study_key(one) for kind in kinds for one in fields(kind) if one.init]
+    known = [key for key in dict.fromkeys([*also, *declared]) if key not in but_not]
+    for key in keys:
+        if key not in known:
+            raise unknown("key", key, known)

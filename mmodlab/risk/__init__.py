@@ -1,0 +1,1 @@
+"""The flux cube, failures and contours."""

@@ -1,0 +1,73 @@
+"""The unit of the engine's work: one component of flux meeting one scene."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from mmodlab.arrays import Array
+from mmodlab.ble.base import critical_diameters_cm, is_untested
+from mmodlab.environment.component import Component
+from mmodlab.environment.size_laws import extrapolated_flux
+from mmodlab.errors import located
+from mmodlab.orbits.attitude import Attitude
+from mmodlab.risk.exposure import angle_nodes_deg
+from mmodlab.risk.scene import Scene, View
+
+
+@dataclass(frozen=True, eq=False)
+class Encounter:
+    component: Component
+    scene: Scene
+    attitudes: tuple[Attitude, ...]  # one per case, or a single one held in every case
+    duration_yr: float
+    # Places in the whole study's arrays, of the encounter and of the scene's regions and faces.
+    phase: int
+    population: int
+    regions: Array
+    faces: Array
+
+    def cases(self, attitude: int) -> slice:
+        """The study's attitude cases that one of this encounter's attitudes stands for."""
+        return slice(None) if len(self.attitudes) == 1 else slice(attitude, attitude + 1)
+
+
+FailingShares = dict[tuple[Encounter, str], Array]
+
+
+def sharing_views(
+    encounters: Sequence[Encounter],
+) -> Iterator[tuple[list[Encounter], Iterator[View]]]:
+    """Groups of encounters that have the same views, with those views."""
+    groups: dict[tuple[Any, ...], list[Encounter]] = {}
+    for one in encounters:
+        groups.setdefault((one.scene, one.component.directions_key, one.attitudes), []).append(one)
+    for group in groups.values():
+        yield group, group[0].scene.views(group[0].component, group[0].attitudes)
+
+
+def failing_shares(
+    encounters: Sequence[Encounter], bles: Mapping[str, Any], region_shields: Array
+) -> FailingShares:
+    """For each shield in each encounter: the relative flux that makes it fail.
+
+    Shaped (speed, angle node, measure). The measures are all such flux, its part at speeds
+    where the BLE is untested, and its part at sizes outside the size law's range.
+    Call this before tracing, so that a faulty BLE is reported before any long work.
+    """
+    shares = {}
+    for encounter in encounters:
+        component = encounter.component
+        # Many equations divide by cos β, so stop just short of grazing.
+        angles_deg = angle_nodes_deg(component.is_diffuse).clip(max=89.999)
+        for shield in np.unique(region_shields[encounter.regions]).tolist():
+            with located(f"shield {shield!r}"):
+                diameters_cm = critical_diameters_cm(
+                    bles[shield], component.speeds_km_s, angles_deg, component.density_g_cm3
+                )
+            failing = component.size_law.relative_flux(diameters_cm)
+            untested = failing * is_untested(bles[shield], component.speeds_km_s)[:, None]
+            beyond_law = extrapolated_flux(component.size_law, diameters_cm)
+            shares[encounter, shield] = np.stack([failing, untested, beyond_law], axis=-1)
+    return shares

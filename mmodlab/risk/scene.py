@@ -1,0 +1,109 @@
+"""A set of parts, traced once in the model's own frame and then seen at any attitude."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from threading import Lock
+
+import numpy as np
+from cachetools import LRUCache, cached
+from scipy import sparse
+
+from mmodlab.arrays import Array
+from mmodlab.environment.component import Component
+from mmodlab.geometry.directions import sky_grid, spread_over_grid
+from mmodlab.geometry.samples import Samples, sample_surface
+from mmodlab.geometry.surface import PlacedMesh, Surface, assemble
+from mmodlab.orbits.attitude import Attitude, to_model_frame
+from mmodlab.risk.exposure import Beam, Exposure, angle_nodes_deg, trace_beams
+
+# Sample points per surface. The more directions there are, the more shadow edges average out.
+SAMPLES_FOR_DIFFUSE_SKY = 8_000
+SAMPLES_FOR_MANY_STREAMS = 32_000
+SAMPLES_FOR_FEW_STREAMS = 256_000
+FEW_STREAMS = 8
+
+KEPT_SCENES = 16
+KEPT_BEAM_BYTES = 400_000_000  # per scene
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    """An exposure, and how a component's directions fall on its beams at some attitudes."""
+
+    exposure: Exposure
+    spreads: dict[int, sparse.csr_array]  # by position in the attitudes: (beam, direction)
+
+
+class Scene:
+    """Traces on demand and keeps what it has traced. Making one costs nothing."""
+
+    def __init__(self, placed: tuple[PlacedMesh, ...], tracer_name: str) -> None:
+        self._placed = placed
+        self._tracer_name = tracer_name
+        self._stream_samples: dict[int, Samples] = {}
+        self._beams: LRUCache[tuple[int, bytes], Beam] = LRUCache(
+            KEPT_BEAM_BYTES, getsizeof=lambda beam: beam.nbytes
+        )
+        self._lock = Lock()
+
+    @cached_property
+    def surface(self) -> Surface:
+        return assemble(self._placed, self._tracer_name)
+
+    def views(self, component: Component, attitudes: Sequence[Attitude]) -> Iterator[View]:
+        """Views that between them cover each attitude once."""
+        if component.is_diffuse:
+            spreads = {case: _spread(component, one) for case, one in enumerate(attitudes)}
+            yield View(self._grid_exposure, spreads)
+            return
+        count = len(component.directions)
+        turned = np.concatenate([to_model_frame(component.directions, one) for one in attitudes])
+        with self._lock:
+            samples, beams = self._own_beams(turned, count <= FEW_STREAMS)
+        table_shape = (len(angle_nodes_deg(is_diffuse=False)), self.surface.region_count)
+        for case in range(len(attitudes)):
+            exposure = Exposure.of(samples, beams[case * count : (case + 1) * count], table_shape)
+            yield View(exposure, {case: sparse.eye_array(count, format="csr")})
+
+    @cached_property
+    def _grid_exposure(self) -> Exposure:
+        samples = sample_surface(self.surface, SAMPLES_FOR_DIFFUSE_SKY, jitter=False)
+        node_count = len(angle_nodes_deg(is_diffuse=True))
+        beams = list(trace_beams(self.surface, samples, sky_grid()[0], node_count))
+        return Exposure.of(samples, beams, (node_count, self.surface.region_count))
+
+    def _own_beams(self, directions: Array, are_few: bool) -> tuple[Samples, list[Beam]]:
+        """A beam along each exact direction. Only those not met before are traced."""
+        count = SAMPLES_FOR_FEW_STREAMS if are_few else SAMPLES_FOR_MANY_STREAMS
+        if count not in self._stream_samples:
+            self._stream_samples[count] = sample_surface(self.surface, count, jitter=True)
+        samples = self._stream_samples[count]
+
+        directions = directions.round(9) + 0.0  # so that attitudes share the beams they can
+        keys = [(count, direction.tobytes()) for direction in directions]
+        found = {key: self._beams[key] for key in keys if key in self._beams}
+        missing = {key: one for key, one in zip(keys, directions, strict=True) if key not in found}
+        if missing:
+            node_count = len(angle_nodes_deg(is_diffuse=False))
+            traced = trace_beams(
+                self.surface, samples, np.array(list(missing.values())), node_count
+            )
+            for key, beam in zip(missing, traced, strict=True):
+                found[key] = self._beams[key] = beam
+        return samples, [found[key] for key in keys]
+
+
+@lru_cache(maxsize=KEPT_SCENES)
+def scene_of(placed: tuple[PlacedMesh, ...], tracer_name: str) -> Scene:
+    """The same scene for the same geometry, whichever study asks."""
+    return Scene(placed, tracer_name)
+
+
+@cached(
+    LRUCache(100_000_000, getsizeof=lambda spread: 20 * spread.nnz + 20_000),
+    key=lambda component, attitude: (component.directions_key, attitude),
+    lock=Lock(),
+)
+def _spread(component: Component, attitude: Attitude) -> sparse.csr_array:
+    return spread_over_grid(to_model_frame(component.directions, attitude))

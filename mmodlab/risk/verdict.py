@@ -1,0 +1,139 @@
+"""From a result to the numbers that a review asks for."""
+
+import html
+import math
+from dataclasses import dataclass
+
+import pandas as pd
+import xarray as xr
+
+from mmodlab.errors import InputError, unknown
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The whole mission's risk, averaged over the attitude cases."""
+
+    failures: float
+    requirement: float | None
+    best_attitude: tuple[int, float] | None  # case number, and its probability of failure
+    worst_attitude: tuple[int, float] | None
+    untested_speed_share: float
+    extrapolated_size_share: float
+
+    @property
+    def probability_of_failure(self) -> float:
+        return probability(self.failures)
+
+    @property
+    def passes(self) -> bool | None:
+        """None if the study sets no requirement."""
+        return None if self.requirement is None else self.probability_of_failure <= self.requirement
+
+    def __str__(self) -> str:
+        return "\n".join(f"{label + ':':<24}{value}" for label, value in self._lines())
+
+    def _repr_html_(self) -> str:
+        rows = (
+            f'<tr><th>{label}</th><td style="text-align: left">{html.escape(value)}</td></tr>'
+            for label, value in self._lines()
+        )
+        return f"<table>{''.join(rows)}</table>"
+
+    def _lines(self) -> list[tuple[str, str]]:
+        lines = [
+            ("Expected failures", f"{self.failures:.3e}"),
+            ("Probability of failure", _with_odds(self.probability_of_failure)),
+        ]
+        for label, case in (("Best", self.best_attitude), ("Worst", self.worst_attitude)):
+            if case is not None:
+                lines.append((f"{label} attitude", f"{_with_odds(case[1])}, case {case[0]}"))
+        for share, reason in (
+            (self.untested_speed_share, "are at speeds where the BLE is untested"),
+            (self.extrapolated_size_share, "are from sizes outside the size law's range"),
+        ):
+            if share >= 0.0005:
+                lines.append(("Extrapolated", f"{100 * share:.1f} % of failures {reason}"))
+        return [*lines, ("Verdict", self._outcome())]
+
+    def _outcome(self) -> str:
+        if self.requirement is None:
+            return "none, since the study sets no requirement"
+        ratio = _rounded(self.probability_of_failure / self.requirement)
+        word = "PASS" if self.passes else "FAIL"
+        outcome = f"{word}, at {ratio} times the allowed {self.requirement:.3g}"
+        if self.passes and self.worst_attitude and self.worst_attitude[1] > self.requirement:
+            return f"{outcome} on average, but the worst attitude fails"
+        return outcome
+
+
+def probability(failures: float) -> float:
+    """Of one failure or more, failures being Poisson events."""
+    return -math.expm1(-failures)
+
+
+def verdict(result: xr.Dataset) -> Verdict:
+    """The verdict on what `Study.run()` returned, or on a selection from it."""
+    failures = _failures(result)
+    best = worst = None
+    if failures.sizes.get("attitude", 1) > 1:
+        by_case = failures.sum([name for name in failures.dims if name != "attitude"]).to_series()
+        best = int(by_case.idxmin()), probability(by_case.min())
+        worst = int(by_case.idxmax()), probability(by_case.max())
+    total = float(failures.sum())
+    return Verdict(
+        failures=total / failures.sizes.get("attitude", 1),
+        requirement=float(result.attrs["requirement"]) if "requirement" in result.attrs else None,
+        best_attitude=best,
+        worst_attitude=worst,
+        untested_speed_share=float(result["untested_speed_failures"].sum()) / (total or 1),
+        extrapolated_size_share=float(result["extrapolated_size_failures"].sum()) / (total or 1),
+    )
+
+
+def failures_by(result: xr.Dataset, rows: str, columns: str) -> pd.DataFrame:
+    """Expected failures, averaged over the attitudes unless they are the rows or columns."""
+    failures = _failures(result)
+    labels = ("phase", "attitude", "population", "region", "shield", "part")
+    for label in (rows, columns):
+        if label not in labels or label not in failures.coords:
+            raise unknown("label", label, [name for name in labels if name in failures.coords])
+    if rows == columns:
+        raise InputError(f"rows and columns are both {rows!r}. Choose two different labels.")
+    if "attitude" in failures.dims and "attitude" not in (rows, columns):
+        failures = failures.mean("attitude")
+    cells = failures.to_dataframe().reset_index()
+    return cells.pivot_table("failures", rows, columns, aggfunc="sum", fill_value=0, sort=False)
+
+
+def risk_table(result: xr.Dataset, rows: str = "phase", columns: str = "shield") -> pd.DataFrame:
+    """Expected failures with totals, averaged over the attitude cases.
+
+    `rows` and `columns` are two of "phase", "attitude", "population", "region", "shield" and
+    "part". Attitudes are alternatives, so along them the last entry is a mean, not a total.
+    """
+    table = failures_by(result, rows, columns)
+    return _with_margin(_with_margin(table).T).T
+
+
+def _with_margin(table: pd.DataFrame) -> pd.DataFrame:
+    label, margin = (
+        ("Mean", table.mean()) if table.index.name == "attitude" else ("Total", table.sum())
+    )
+    # Appended, not assigned: a phase may itself be named "Total".
+    return pd.concat([table, margin.to_frame(label).T]).rename_axis(table.index.name)
+
+
+def _failures(result: xr.Dataset) -> xr.DataArray:
+    if not isinstance(result, xr.Dataset) or "failures" not in result:
+        raise InputError("this is not a result. Give the dataset that study.run() returns.")
+    return result["failures"]
+
+
+def _with_odds(chance: float) -> str:
+    return f"{chance:.3e} (1 in {_rounded(1 / chance)})" if chance > 0 else "0"
+
+
+def _rounded(value: float) -> str:
+    """Three significant figures, written out where that is short enough."""
+    return f"{float(f'{value:.3g}'):,.0f}" if 100 <= value < 1e12 else f"{value:.3g}"

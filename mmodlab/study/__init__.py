@@ -1,0 +1,1 @@
+"""A mission put together, from Python or from a study file."""

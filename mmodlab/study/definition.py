@@ -1,0 +1,81 @@
+"""What a study holds, and the checks that its pieces fit together."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from mmodlab.arrays import Source
+from mmodlab.ble.base import diameter_function
+from mmodlab.errors import InputError, located, unknown
+from mmodlab.orbits.attitude import Attitude, clean_attitudes
+from mmodlab.parameters import Parameters, clean_text, instances, number, parameter, text, texts
+from mmodlab.study.part import Part
+from mmodlab.study.phase import Phase
+
+
+def _clean_shields(value: Any) -> dict[str, Any]:
+    if not isinstance(value, Mapping):
+        raise InputError("give a BLE for each shield's name, as a dict.")
+    for name, ble in value.items():
+        with located(clean_text(name)):
+            diameter_function(ble)
+    return dict(value)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Definition(Parameters):
+    """A study's data. `Study` adds what can be computed from it."""
+
+    title: str = text("What results call the study", "Untitled study")
+    requirement: float | None = number("Allowed probability of failure", None, above=0, at_most=1)
+    attitudes: tuple[Attitude, ...] = parameter(
+        'Cases of roll, pitch and yaw, or "cardinal"', clean_attitudes, ((0.0, 0.0, 0.0),)
+    )
+    notes: tuple[str, ...] = texts("Assumptions that readers of the results should know", ())
+    parts: tuple[Part, ...] = instances("The spacecraft", Part)
+    shields: Mapping[str, Any] = parameter("The BLE of each shield", _clean_shields)
+    phases: tuple[Phase, ...] = instances("The mission", Phase)
+    source: Source | None = field(default=None, compare=False, repr=False)
+
+    def _check_together(self) -> None:
+        _check_names("parts", self.parts)
+        _check_names("phases", self.phases)
+        for part in self.parts:
+            with located(f"part {part.name!r}"):
+                for shield in (part.shield, *(part.region_shields or {}).values()):
+                    if shield is not None and shield not in self.shields:
+                        raise unknown("shield", shield, self.shields)
+        for phase in self.phases:
+            with located(f"phase {phase.name!r}"):
+                for name in phase.parts or ():
+                    named("part", name, self.parts)
+        if not any(
+            phase.environments and not part.shadow_only
+            for phase in self.phases
+            for part in parts_present(self, phase)
+        ):
+            raise InputError(
+                "there is nothing to assess. Give some phase both an environment and a part "
+                "that is not shadow_only."
+            )
+
+
+def parts_present(study: Definition, phase: Phase) -> list[Part]:
+    return [part for part in study.parts if phase.parts is None or part.name in phase.parts]
+
+
+def named(kind: str, name: str, items: Sequence[Any]) -> Any:
+    """The part or phase of that name."""
+    for item in items:
+        if item.name == name:
+            return item
+    raise unknown(kind, name, [item.name for item in items])
+
+
+def _check_names(kind: str, items: Sequence[Part | Phase]) -> None:
+    if not items:
+        raise InputError(f"there are no {kind}. Add at least one.")
+    name, count = Counter(item.name for item in items).most_common(1)[0]
+    if count > 1:
+        raise InputError(f"{count} {kind} are named {name!r}. Give each its own name.")

@@ -1,0 +1,72 @@
+"""A piece of the spacecraft: its shape, its place and its shields."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from mmodlab.errors import InputError, listed, located, unknown
+from mmodlab.geometry import Mesh
+from mmodlab.geometry.shapes import Shape
+from mmodlab.geometry.surface import PlacedMesh
+from mmodlab.parameters import Parameters, clean_text, flag, numbers, parameter, text
+
+
+def _clean_geometry(value: Any) -> Mesh | Shape:
+    if not isinstance(value, Mesh | Shape):
+        raise InputError(
+            f"got a {type(value).__name__}. Give a shape such as mm.geometry.Box(...), or a mesh "
+            "such as mm.read_mesh(path, units)."
+        )
+    return value
+
+
+def _clean_region_shields(value: Any) -> dict[str, str]:
+    if not isinstance(value, Mapping):
+        raise InputError('give a table of region = shield, such as { "lid" = "wall" }.')
+    return {str(region): clean_text(shield) for region, shield in value.items()}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Part(Parameters):
+    """A mesh or shape, first turned about its own origin and then moved."""
+
+    name: str = text("What phases and results call it")
+    geometry: Mesh | Shape = parameter("A mesh or a primitive shape", _clean_geometry)
+    position_m: tuple[float, ...] = numbers("Where its origin goes", (0.0, 0.0, 0.0), length=3)
+    rotation_deg: tuple[float, ...] = numbers("Roll, pitch and yaw", (0.0, 0.0, 0.0), length=3)
+    shield: str | None = text("The shield of regions that region_shields does not list", None)
+    region_shields: Mapping[str, str] | None = parameter(
+        "The shield of each region", _clean_region_shields, None
+    )
+    shadow_only: bool = flag("It casts shadow, and its own risk is not assessed")
+
+    @property
+    def mesh(self) -> Mesh:
+        """The geometry as a mesh, before it is turned and moved."""
+        return self.geometry if isinstance(self.geometry, Mesh) else self.geometry.mesh
+
+    def _check_together(self) -> None:
+        names = [name for name, _ in self._regions()]
+        if len(set(names)) < len(names):
+            raise InputError(
+                f"faces with no region take the part's name, but the mesh also has a region "
+                f"{self.name!r}. Rename the part."
+            )
+        with located("region_shields"):
+            for region in self.region_shields or {}:
+                if region not in names:
+                    raise unknown("region", region, names)
+        bare = [name for name, shield in self._regions() if shield is None]
+        if bare and not self.shadow_only:
+            raise InputError(
+                f"no shield is given for region {listed(bare)}. Set shield for the whole part, "
+                "list each region in region_shields, or set shadow_only = true."
+            )
+
+    def _regions(self) -> list[tuple[str, str | None]]:
+        """Each region's name and shield."""
+        names = [name or self.name for name in self.mesh.region_names]
+        return [(name, (self.region_shields or {}).get(name, self.shield)) for name in names]
+
+    def _placed(self) -> PlacedMesh:
+        return PlacedMesh(self.mesh, self.rotation_deg, self.position_m, self.shadow_only)

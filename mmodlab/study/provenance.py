@@ -1,0 +1,40 @@
+"""What a result records of how it was made."""
+
+import json
+import platform
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from mmodlab.formats.netcdf import FORMAT_ATTRIBUTE, RESULT_FORMAT
+from mmodlab.geometry.tracers import chosen_tracer
+from mmodlab.study.definition import Definition
+from mmodlab.study.writer import StudyWriter
+from mmodlab.version import __version__
+
+
+def provenance(study: Definition) -> dict[str, Any]:
+    """Attributes for a result. Tables are JSON text, since NetCDF attributes cannot nest."""
+    writer = StudyWriter(study.source.path.parent if study.source else Path.cwd())
+    attributes = {
+        FORMAT_ATTRIBUTE: RESULT_FORMAT,
+        "title": study.title,
+        "study": writer.text(study),
+        "tracer": chosen_tracer(),
+        "versions": _versions(chosen_tracer()),
+    }
+    study_file = {study.source.path.name: study.source.sha256} if study.source else {}
+    attributes["input_sha256"] = json.dumps(study_file | writer.sha256_by_file, ensure_ascii=False)
+    if study.requirement is not None:
+        attributes["requirement"] = study.requirement
+    if study.notes:
+        attributes["notes"] = "\n".join(study.notes)
+    return attributes
+
+
+@cache
+def _versions(tracer_name: str) -> str:
+    packages = ["numpy", "scipy", "xarray", *(["embreex"] if tracer_name == "embree" else [])]
+    ours = {"mmodlab": __version__, "python": platform.python_version()}
+    return json.dumps(ours | {name: version(name) for name in packages})

@@ -1,0 +1,170 @@
+"""Reading a study file."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import MISSING, fields
+from pathlib import Path
+from typing import Any
+
+from mmodlab.arrays import ArrayData
+from mmodlab.ble.base import BLE
+from mmodlab.bundled import SAMPLES, sample_names
+from mmodlab.environment import SpeedTable, Streams
+from mmodlab.environment.component import Environment
+from mmodlab.errors import InputError, listed, located, unknown
+from mmodlab.formats import toml
+from mmodlab.formats.files import PathLike, decode, read_bytes
+from mmodlab.formats.meshes import read_mesh
+from mmodlab.formats.tables import read_speed_table, read_streams
+from mmodlab.geometry import Mesh
+from mmodlab.geometry.shapes import Shape
+from mmodlab.parameters import check_keys, clean_choice, clean_text, named_kinds, study_key
+from mmodlab.study.part import Part
+from mmodlab.study.phase import Phase
+from mmodlab.study.study import Study
+from mmodlab.study.writer import PYTHON_KIND, STUDY_FORMAT
+
+FILE_READERS: dict[type, Callable[[Path], ArrayData]] = {
+    Streams: read_streams,
+    SpeedTable: read_speed_table,
+}
+
+
+def load_study(name_or_path: PathLike) -> Study:
+    """Read a study file, or the bundled sample of that name, and every file that it names."""
+    path = Path(name_or_path)
+    if str(name_or_path) == path.stem and not path.is_file():
+        if path.stem in sample_names():
+            path = SAMPLES / f"{path.stem}.toml"
+        elif not path.exists():
+            error = unknown("sample", path.stem, sample_names())
+            raise InputError(f"{error} Or give the path of a study file, with its .toml.")
+    with located(path):
+        content, source = read_bytes(path)
+        table = _lower_keys(toml.parse(decode(content)))
+        _check_format(table.pop("format", 1))
+        return _StudyReader(path.parent).study(table, source=source)
+
+
+class _StudyReader:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.files_read: dict[tuple[type, Path], ArrayData] = {}
+
+    def study(self, table: dict[str, Any], **given: Any) -> Study:
+        check_keys(table, Study, also=["format"], but_not=given)
+        shields = {}
+        for name, shield in _as_table(table.pop("shields", {}), "[shields.NAME]").items():
+            with located(f"shield {name!r}"):
+                shields[name] = self._model("ble", named_kinds(BLE), _lower_keys(shield))
+        parts = self._each("part", "[[parts]]", table.pop("parts", []), self._part)
+        phases = self._each("phase", "[[phases]]", table.pop("phases", []), self._phase)
+        return self._build(Study, table, shields=shields, parts=parts, phases=phases, **given)
+
+    def _each(self, kind: str, heading: str, tables: Any, read: Callable[..., Any]) -> list[Any]:
+        if not isinstance(tables, list):
+            raise InputError(f"start each {kind} with {heading}, in double brackets.")
+        items = []
+        for number, table in enumerate(tables, start=1):
+            name = table.get("name") if isinstance(table, dict) else None
+            with located(f"{kind} {name!r}" if isinstance(name, str) else f"{kind} {number}"):
+                items.append(read(_lower_keys(table)))
+        return items
+
+    def _part(self, table: dict[str, Any]) -> Part:
+        own_keys = [declared.name for declared in fields(Part) if declared.name != "geometry"]
+        own = {key: table.pop(key) for key in own_keys if key in table}
+        if "shape" in table and "mesh" not in table:
+            shapes = {**named_kinds(Shape), Mesh.kind: Mesh}
+            return self._build(Part, own, geometry=self._model("shape", shapes, table, own_keys))
+        if ("shape" in table) == ("mesh" in table):
+            check_keys(table, Part, *named_kinds(Shape).values(), also=["mesh", "units", "shape"])
+            raise InputError('give either mesh = "FILE" or a shape, such as shape = "box".')
+        check_keys(table, Part, also=["mesh", "units"], but_not=["geometry"])
+        with located("mesh"):
+            mesh = read_mesh(self._path(table["mesh"]), table.get("units"))
+        return self._build(Part, own, geometry=mesh)
+
+    def _phase(self, table: dict[str, Any]) -> Phase:
+        check_keys(table, Phase)
+        if "environments" not in table:
+            raise InputError(
+                "it has no environment. Add a [[phases.environments]] table, or write "
+                "environments = [] if the phase is not assessed."
+            )
+        environments = self._each(
+            "environment",
+            "[[phases.environments]]",
+            table.pop("environments"),
+            lambda one: self._model("model", named_kinds(Environment), one),
+        )
+        return self._build(Phase, table, environments=environments)
+
+    def _model(
+        self,
+        tag: str,
+        kinds: Mapping[str, type],
+        table: dict[str, Any],
+        also: list[str] | None = None,
+    ) -> Any:
+        """Build the class that `table[tag]` names. `also` are keys that belong to its owner."""
+        if tag not in table:
+            check_keys(table, *kinds.values(), also=[tag])
+            raise InputError(f'{tag} is missing. Add {tag} = "NAME", with one of {listed(kinds)}.')
+        name = table.pop(tag)
+        if name == PYTHON_KIND:
+            raise InputError(
+                "this was Python code, which a study file cannot hold. Name a built-in "
+                f"{tag} here, and swap the code in after loading."
+            )
+        kind = kinds[clean_choice(tag, name, kinds)]
+        check_keys(table, kind, also=also or [])
+        return self._build(kind, table)
+
+    def _build(self, kind: type, table: dict[str, Any], **given: Any) -> Any:
+        check_keys(table, kind)
+        for declared in fields(kind):
+            key = study_key(declared)
+            if key in table:
+                with located(key):
+                    given[declared.name] = self._value(declared.metadata.get("kind"), table[key])
+            elif declared.default is MISSING and declared.name not in given:
+                meaning = declared.metadata.get("meaning")
+                raise InputError(f"{key} is missing. Add it{f' ({meaning})' if meaning else ''}.")
+        return kind(**given)
+
+    def _value(self, kind: type | None, value: Any) -> Any:
+        if kind is None:
+            return value
+        if kind not in FILE_READERS or isinstance(value, dict):
+            return self._build(kind, _lower_keys(value))
+        file = (kind, self._path(value))
+        if file not in self.files_read:
+            self.files_read[file] = FILE_READERS[kind](file[1])
+        return self.files_read[file]
+
+    def _path(self, value: Any) -> Path:
+        return self.folder / Path(clean_text(value).replace("\\", "/")).expanduser()
+
+
+def _check_format(version: Any) -> None:
+    if type(version) is int and version > STUDY_FORMAT:
+        raise InputError(f"format {version} is newer than this mmodlab reads. Upgrade mmodlab.")
+    if version != STUDY_FORMAT:
+        raise InputError(f"format: {version!r} is not a format. Write format = {STUDY_FORMAT}.")
+
+
+def _as_table(value: Any, example: str = "{ key = value }") -> dict[str, Any]:
+    if not isinstance(value, dict):
+        raise InputError(f"{value!r} is not a table. Write it as {example}.")
+    return value
+
+
+def _lower_keys(value: Any) -> dict[str, Any]:
+    table: dict[str, Any] = {}
+    for key, entry in _as_table(value).items():
+        if key.lower() in table:
+            raise InputError(
+                f"{key.lower()!r} is given twice, in different letter case. Remove one."
+            )
+        table[key.lower()] = entry
+    return table

@@ -1,0 +1,143 @@
+"""The engine's arrays, labelled for xarray."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from mmodlab.arrays import Array
+from mmodlab.geometry.mesh import face_regions
+from mmodlab.geometry.surface import region_areas_m2
+from mmodlab.risk.contour import FaceTotals
+from mmodlab.study.layout import Layout
+from mmodlab.study.part import Part
+from mmodlab.study.provenance import provenance
+
+CASE_DIMS = ("phase", "attitude", "population", "region")
+
+
+def _variable(
+    dims: str | tuple[str, ...], values: Any, long_name: str, units: str = "1"
+) -> xr.Variable:
+    return xr.Variable(dims, np.asarray(values), {"units": units, "long_name": long_name})
+
+
+def _case_coordinates(layout: Layout) -> dict[str, xr.Variable]:
+    study = layout.study
+    roll, pitch, yaw = np.array(study.attitudes).T
+    areas_m2 = np.concatenate([region_areas_m2(part.mesh) for part in layout.parts])
+    return {
+        "phase": _variable("phase", [one.name for one in study.phases], "mission phase"),
+        "duration_yr": _variable(
+            "phase", [one.duration_yr for one in study.phases], "duration", "yr"
+        ),
+        "attitude": _variable("attitude", 1 + np.arange(len(roll)), "attitude case"),
+        "roll_deg": _variable("attitude", roll, "roll", "degree"),
+        "pitch_deg": _variable("attitude", pitch, "pitch", "degree"),
+        "yaw_deg": _variable("attitude", yaw, "yaw", "degree"),
+        "population": _variable("population", layout.populations, "particle population"),
+        "region": _variable("region", layout.region_names, "region"),
+        "shield": _variable("region", layout.region_shields, "shield"),
+        "part": _variable("region", layout.region_parts, "part"),
+        "area_m2": _variable("region", areas_m2, "area of one side", "m2"),
+    }
+
+
+def failures_dataset(layout: Layout, failures: Array) -> xr.Dataset:
+    long_names = {
+        "failures": "expected failures",
+        "untested_speed_failures": "expected failures at speeds where the BLE is untested",
+        "extrapolated_size_failures": "expected failures from sizes outside the size law's range",
+    }
+    variables = {
+        name: _variable(CASE_DIMS, values, long_name)
+        for (name, long_name), values in zip(long_names.items(), failures, strict=True)
+    }
+    return xr.Dataset(variables, _case_coordinates(layout), provenance(layout.study))
+
+
+def cube_array(
+    layout: Layout,
+    rates: Array,
+    extrapolated_shares: Array,
+    speed_edges_km_s: Array,
+    angle_edges_deg: Array,
+    diameters_mm: Array,
+) -> xr.DataArray:
+    coordinates = _case_coordinates(layout)
+    for dim, edges, long_name, suffix, units in (
+        ("speed", speed_edges_km_s, "impact speed", "km_s", "km/s"),
+        ("angle", angle_edges_deg, "impact angle from the normal", "deg", "degree"),
+    ):
+        coordinates[dim] = _variable(dim, (edges[:-1] + edges[1:]) / 2, long_name, units)
+        coordinates[f"{dim}_low_{suffix}"] = _variable(dim, edges[:-1], "lower edge of bin", units)
+        coordinates[f"{dim}_high_{suffix}"] = _variable(dim, edges[1:], "upper edge of bin", units)
+    coordinates["diameter"] = _variable("diameter", diameters_mm, "smallest diameter counted", "mm")
+    coordinates["extrapolated_size_share"] = _variable(
+        ("phase", "population", "diameter"),
+        extrapolated_shares,
+        "share of the flux from sizes outside the size law's range",
+    )
+    return xr.DataArray(
+        rates,
+        coordinates,
+        dims=(*CASE_DIMS, "speed", "angle", "diameter"),
+        name="impacts_per_yr",
+        attrs={"units": "1/yr", "long_name": "impacts per year", **provenance(layout.study)},
+    )
+
+
+def contour_dataset(
+    layout: Layout, totals: FaceTotals, present: Sequence[Part], selection: dict[str, Any]
+) -> xr.Dataset:
+    """Holds the faces of the parts in `present`, and enough geometry to draw them."""
+    impacts_m2 = _ratio(totals.impacts, totals.areas_m2)
+    first_regions = np.cumsum([0] + [len(part.mesh.region_names) for part in layout.parts])
+    region = np.concatenate([face_regions(part.mesh) for part in layout.parts])
+    region += first_regions[layout.face_parts]
+    variables = {
+        "failures_per_m2": _variable(
+            "element", _ratio(totals.failures, totals.areas_m2), "expected failures per m²", "1/m2"
+        ),
+        "impacts_per_m2": _variable("element", impacts_m2, "impacts per m²", "1/m2"),
+        "mean_speed_km_s": _variable(
+            "element",
+            _ratio(totals.summed_speeds_km_s, totals.impacts),
+            "mean impact speed",
+            "km/s",
+        ),
+        "k_factor": _variable(
+            "element",
+            _ratio(impacts_m2, totals.tumbling_impacts_m2),
+            "k factor: impacts relative to a tumbling plate",
+        ),
+    }
+    shadowing = [part for part in present if part.shadow_only]
+    coordinates = {
+        "area_m2": _variable("element", totals.areas_m2, "area of one side, less overlaps", "m2"),
+        "region": _variable("element", layout.region_names[region], "region"),
+        "shield": _variable("element", layout.region_shields[region], "shield"),
+        "part": _variable("element", layout.region_parts[region], "part"),
+        "corners_m": _variable(
+            ("element", "corner", "axis"), _corners_m(layout.parts), "corners", "m"
+        ),
+        "shadow_corners_m": _variable(
+            ("shadow_element", "corner", "axis"),
+            _corners_m(shadowing),
+            "corners of shadowing parts",
+            "m",
+        ),
+    }
+    dataset = xr.Dataset(variables, coordinates, provenance(layout.study) | selection)
+    return dataset.isel(element=layout.faces_of(present))
+
+
+def _corners_m(parts: Sequence[Part]) -> Array:
+    corners = [part._placed().place(part.mesh.vertices_m)[part.mesh.faces] for part in parts]
+    return np.concatenate([np.empty((0, 4, 3)), *corners])
+
+
+def _ratio(top: Array, bottom: Array) -> Array:
+    """Zero where nothing arrives, never NaN."""
+    return np.divide(top, bottom, out=np.zeros_like(top), where=bottom > 0)

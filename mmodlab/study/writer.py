@@ -1,0 +1,104 @@
+"""A study as the text of a study file."""
+
+import os
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from mmodlab.arrays import ArrayData, Source
+from mmodlab.ble.base import BLE
+from mmodlab.errors import InputError, listed, located
+from mmodlab.formats import toml
+from mmodlab.formats.files import PathLike, replacing
+from mmodlab.geometry import Mesh
+from mmodlab.orbits.attitude import CARDINAL
+from mmodlab.parameters import Parameters, study_key
+from mmodlab.study.definition import Definition
+from mmodlab.study.part import Part
+from mmodlab.study.phase import Phase
+
+STUDY_FORMAT = 1
+PYTHON_KIND = "python"  # stands in a result's record for what was code, not data
+
+
+def save_study(study: Definition, path: PathLike) -> None:
+    """Write a study file. It refers to input files where they are, and holds other data itself."""
+    with located(path):
+        writer = StudyWriter(Path(path).expanduser().resolve().parent)
+        text = writer.text(study)
+        if writer.python_objects:
+            raise InputError(
+                "a study file holds data, never code, so it cannot hold "
+                f"{listed(writer.python_objects)}. Swap in a built-in model before saving, and "
+                "swap yours back after loading."
+            )
+        with replacing(path) as temporary:
+            temporary.write_text(text, encoding="utf-8")
+
+
+class StudyWriter:
+    """Writes paths relative to `folder`, and notes the files and Python objects that it meets."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.sha256_by_file: dict[str, str] = {}
+        self.python_objects: list[str] = []
+
+    def text(self, study: Definition) -> str:
+        table = {"format": STUDY_FORMAT, **self._table(study, "parts", "shields", "phases")}
+        if study.attitudes == CARDINAL:
+            table["attitudes"] = "cardinal"
+        table["parts"] = [self._part(part) for part in study.parts]
+        table["shields"] = {name: self._shield(ble) for name, ble in study.shields.items()}
+        table["phases"] = [self._phase(phase) for phase in study.phases]
+        return toml.dump(table)
+
+    def _part(self, part: Part) -> dict[str, Any]:
+        geometry = part.geometry
+        if not isinstance(geometry, Mesh):
+            described = self._model("shape", geometry)
+        elif geometry.source is None:
+            described = {"shape": geometry.kind, **geometry._content()}
+        else:
+            described = {"mesh": self._path(geometry.source), "units": geometry.source.units}
+        return {"name": part.name, **described, **self._table(part, "geometry")}
+
+    def _shield(self, ble: Any) -> dict[str, Any]:
+        return self._model("ble", ble) if isinstance(ble, BLE) else self._python_object("ble", ble)
+
+    def _phase(self, phase: Phase) -> dict[str, Any]:
+        environments = [self._model("model", one) for one in phase.environments]
+        return {**self._table(phase, "environments"), "environments": environments}
+
+    def _model(self, tag: str, model: Parameters) -> dict[str, Any]:
+        # A subclass that only inherits its name would be read back as its parent.
+        if "kind" not in vars(type(model)):
+            return self._python_object(tag, model)
+        return {tag: vars(type(model))["kind"], **self._table(model)}
+
+    def _python_object(self, tag: str, code: Any) -> dict[str, Any]:
+        name = getattr(code, "__qualname__", type(code).__qualname__)
+        self.python_objects.append(name)
+        return {tag: PYTHON_KIND, "name": name}
+
+    def _table(self, model: Parameters, *written_elsewhere: str) -> dict[str, Any]:
+        table = {}
+        for declared in fields(model):
+            value = getattr(model, declared.name)
+            is_default = value == declared.default
+            if declared.metadata and declared.name not in written_elsewhere and not is_default:
+                table[study_key(declared)] = self._value(value)
+        return table
+
+    def _value(self, value: Any) -> Any:
+        if isinstance(value, ArrayData):
+            return self._path(value.source) if value.source else value._content()
+        return self._table(value) if isinstance(value, Parameters) else value
+
+    def _path(self, source: Source) -> str:
+        try:
+            written = Path(os.path.relpath(source.path, self.folder)).as_posix()
+        except ValueError:  # on another Windows drive
+            written = source.path.as_posix()
+        self.sha256_by_file[written] = source.sha256
+        return written
