@@ -47,7 +47,7 @@ class Range:
         if isinstance(value, bool) or not isinstance(value, Real):
             cure = ", without quotes or a unit" if isinstance(value, str) else ""
             raise InputError(f"{value!r} is not a number. Give a plain number{cure}.")
-        cleaned = float(value)
+        cleaned = math.inf if isinstance(value, int) and value.bit_length() > 999 else float(value)
         in_range = cleaned > self.above and self.at_least <= cleaned <= self.at_most
         if not (math.isfinite(cleaned) and in_range):
             raise InputError(f"{cleaned:g} is out of range. Give a number that is {self}.")

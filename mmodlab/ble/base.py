@@ -45,10 +45,14 @@ def three_regimes(
 ) -> Array:
     """A spaced shield's rule: one law while the particle stays whole, another once it melts,
     and a straight line between them while it shatters."""
-    slow = slow_cm(np.minimum(speed_km_s, slow_limit_km_s))
-    fast = fast_cm(np.maximum(speed_km_s, fast_limit_km_s))
-    progress = np.clip((speed_km_s - slow_limit_km_s) / (fast_limit_km_s - slow_limit_km_s), 0, 1)
-    return np.where(speed_km_s <= slow_limit_km_s, slow, (1 - progress) * slow + progress * fast)
+    progress = (speed_km_s - slow_limit_km_s) / (fast_limit_km_s - slow_limit_km_s)
+    shattering = (1 - progress) * slow_cm(slow_limit_km_s) + progress * fast_cm(fast_limit_km_s)
+    # Within a degree or so of grazing the limits cross, and the slow law comes first.
+    return np.select(
+        [speed_km_s <= slow_limit_km_s, speed_km_s >= fast_limit_km_s],
+        [slow_cm(speed_km_s), fast_cm(speed_km_s)],
+        shattering,
+    )
 
 
 def diameter_function(ble: Any) -> Callable[..., Any]:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import ClassVar
 
 import numpy as np
 from scipy import sparse
@@ -49,6 +50,8 @@ class Component:
 @dataclass(frozen=True, kw_only=True)
 class Environment(Parameters):
     """Base of the environment models. One that sets `kind` can be named in a study file."""
+
+    _is_isotropic: ClassVar[bool] = False  # if so, no attitude can change what it does
 
     population: str = text("The label under which results are kept", "meteoroid")
 

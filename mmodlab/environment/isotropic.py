@@ -15,6 +15,7 @@ class Isotropic(WholeSky):
     """The same flux from every direction, whatever the orbit: a tumbling spacecraft's sky."""
 
     kind: ClassVar[str] = "isotropic"
+    _is_isotropic = True
 
     def _brightness(self, directions: Array, orbit: Orbit | None) -> Array:
         return np.ones(len(directions))

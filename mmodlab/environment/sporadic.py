@@ -8,7 +8,7 @@ import numpy as np
 
 from mmodlab.arrays import Array
 from mmodlab.environment.whole_sky import WholeSky
-from mmodlab.geometry.directions import GRID_SPACING_DEG, unit_vectors
+from mmodlab.geometry.directions import unit_vectors
 from mmodlab.orbits.bodies import BODIES
 from mmodlab.orbits.orbit import Orbit, orbit_points
 
@@ -23,6 +23,7 @@ SOURCES = {
     "south apex": (270, -20, 0.055),
 }
 SOURCE_WIDTH_DEG = 16.0
+LIMB_BLEND_DEG = 4.0  # narrower would show the grid's 6° steps, and wider would blur the limb
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,7 +50,7 @@ class Sporadic(WholeSky):
         from_nadir_deg = np.degrees(np.arccos(np.clip(points.nadir @ directions.T, -1, 1)))
         # A grid direction stands for a patch of sky, of which the limb may hide only a part.
         above_limb_deg = from_nadir_deg - points.blocked_angle_deg[:, None]
-        in_view = np.clip(0.5 + above_limb_deg / GRID_SPACING_DEG, 0, 1)
+        in_view = np.clip(0.5 + above_limb_deg / LIMB_BLEND_DEG, 0, 1)
         return points.time_share @ (brightness * in_view)
 
 

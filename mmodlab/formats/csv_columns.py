@@ -11,12 +11,13 @@ from mmodlab.parameters import Range
 
 SEPARATORS = (",", ";", "\t", "|", " ")
 NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eEdD][+-]?\d+)?")
+SPREADSHEET_FAULT = re.compile(r"#[A-Z#][A-Z#/0]*[!?]?")
 THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 Row = tuple[int, list[str]]  # line number and cells
 
 
-def read_columns(text: str, wanted: Mapping[str, Range]) -> dict[str, list[float]]:
+def read_columns(text: str, wanted: Mapping[str, Range], file: object) -> dict[str, list[float]]:
     """The wanted columns, found by their names in the first row that holds them all.
 
     Lines above that row, empty rows and rows that start with # are skipped.
@@ -26,7 +27,7 @@ def read_columns(text: str, wanted: Mapping[str, Range]) -> dict[str, list[float
         if header.count(name) > 1:
             raise InputError(f"line {header_line}: there are two {name!r} columns. Remove one.")
     if unused := [name for name in header if name and name not in wanted]:
-        warnings.warn(f"These CSV columns are not used: {listed(unused)}.", stacklevel=4)
+        warnings.warn(f"{file}: these columns are not used: {listed(unused)}.", stacklevel=4)
 
     cells: list[tuple[int, str, str]] = []
     for line, row in rows:
@@ -66,6 +67,13 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
         raise InputError(f"line {reader.line_num}: {error}. Look for a stray quote.") from error
 
 
+def _is_comment(cells: list[str]) -> bool:
+    """A row of data whose first cell shows #N/A or #### is not one."""
+    return cells[0].startswith("#") and not (
+        SPREADSHEET_FAULT.fullmatch(cells[0]) and any(cells[1:])
+    )
+
+
 def _column_name(cell: str) -> str:
     """Both "Speed (km/s)" and "# speed_km_s" are speed_km_s."""
     return re.sub(r"[\W_]+", "_", cell.lower()).strip("_")
@@ -83,7 +91,7 @@ def _find_header(text: str, wanted: Mapping[str, Range]) -> tuple[str, Row, Iter
                 return (
                     separator,
                     (line, names),
-                    (one for one in rows if not one[1][0].startswith("#")),
+                    (one for one in rows if not _is_comment(one[1])),
                 )
             if len(wanted.keys() & names) > len(wanted.keys() & closest[1]):
                 closest = line, names

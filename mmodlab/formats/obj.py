@@ -48,8 +48,9 @@ def read_obj(content: bytes) -> RawMesh:
                 f"line {line}: the face uses a vertex that the file lacks; it has "
                 f"{len(vertices)}, numbered from 1. Export the mesh again."
             )
-    namings = [names for names in zip(*polygon_names, strict=True) if len(set(names)) > 1]
-    return RawMesh(np.array(vertices), polygons, namings[0] if namings else ())
+    namings = [names for names in zip(*polygon_names, strict=True) if any(names)]
+    dividing = [names for names in namings if len(set(names)) > 1]
+    return RawMesh(np.array(vertices), polygons, [*dividing, *namings, ()][0])
 
 
 def _vertex_numbers(words: list[str], vertices_so_far: int, line: int) -> list[int]:

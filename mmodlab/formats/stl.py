@@ -17,7 +17,7 @@ def read_stl(content: bytes) -> RawMesh:
     expected_bytes = HEADER_BYTES + count * FACET.itemsize
     if len(content) == expected_bytes:
         corners = np.frombuffer(content, FACET, count, HEADER_BYTES)["corners"]
-        return _separate_triangles(corners.reshape(-1, 3), [])
+        return _separate_triangles(corners.reshape(-1, 3).astype(float), [])
     if b"facet" not in content[:4000].replace(b"\0", b"").lower():
         raise InputError(
             f"this is neither a text STL nor a whole binary one: its header announces "

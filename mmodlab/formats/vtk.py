@@ -24,8 +24,10 @@ DAMAGED = "it is cut short or damaged. Export it again."
 
 
 def read_vtk(path: Path, content: bytes) -> RawMesh:
+    # VTK notices any other cut, but not one that falls inside a text file's last number.
+    if re.search(rb"(?im)^ASCII\s*$", content[:600]) and content[-1:].isdigit():
+        raise InputError("its last line may be cut short. If the file is whole, add a line end.")
     grid = _read_grid(path)
-    _check_complete(content, grid.n_cells)
     region_key = next((key for key in grid.cell_data if key.lower() == "region"), None)
     labels = np.ravel(grid.cell_data[region_key]).tolist() if region_key else []
     if labels and len(labels) != grid.n_cells:
@@ -62,18 +64,12 @@ def _read_grid(path: Path) -> Any:
     # VTK reports a fault by printing it, and returns whatever it had read so far.
     with pv.vtk_verbosity("off"), pv.VtkErrorCatcher(send_to_logging=False) as catcher:
         try:
-            data: Any = pv.get_reader(path).read()
+            reader: Any = pv.get_reader(path).reader
+            reader.Update()  # pyvista's read() would log the fault as well
+            data: Any = pv.wrap(reader.GetOutputDataObject(0))
             grid = data.cast_to_unstructured_grid()
         except (AttributeError, OSError, RuntimeError, TypeError, ValueError) as error:
             raise InputError(DAMAGED) from error
     if catcher.events:
         raise InputError(DAMAGED)
     return grid
-
-
-def _check_complete(content: bytes, cell_count: int) -> None:
-    """VTK's reader of legacy text files runs off the end of one without a word."""
-    if not re.search(rb"(?im)^ASCII\s*$", content[:600]):
-        return
-    if not content.rstrip(b" \t").endswith((b"\n", b"\r")):
-        raise InputError("its last line has no end, so it may be cut short. Export it again.")

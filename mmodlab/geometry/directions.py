@@ -10,8 +10,6 @@ from scipy.spatial import ConvexHull, KDTree
 
 from mmodlab.arrays import Array, read_only
 
-GRID_SPACING_DEG = 5.0
-
 
 def unit_vectors(azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> Array:
     """Azimuth runs from +X towards +Y, and elevation towards +Z."""
@@ -22,29 +20,50 @@ def unit_vectors(azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> Array:
 
 @cache
 def sky_grid() -> tuple[Array, Array]:
-    """1,730 directions, and the share of the sky that each stands for.
+    """1,328 directions, and the share of the sky that each stands for.
 
     Lebedev's rule integrates smooth skies almost exactly, and right-angle turns map it onto
     itself, so the cardinal attitudes need no interpolation.
     """
-    directions, solid_angles = lebedev_rule(71)
-    return read_only(directions.T), read_only(solid_angles / solid_angles.sum())
+    points, solid_angles = lebedev_rule(59)
+    directions, shares = points.T, solid_angles / solid_angles.sum()
+    # A direction on a coordinate plane is edge-on to the faces that models have most, which
+    # would lose their grazing impacts. Split it to either side, just far enough to make the
+    # mean of |cos β| exactly 1/2.
+    for axis in np.eye(3):
+        cosines = np.abs(directions @ axis)
+        on_plane = cosines < 1e-12
+        step = axis * (0.5 - shares @ cosines) / shares[on_plane].sum()
+        shares = np.where(on_plane, shares / 2, shares)
+        shares = np.append(shares, shares[on_plane])
+        directions = np.concatenate(
+            [directions + np.outer(on_plane, step), directions[on_plane] - step]
+        )
+    return read_only(directions / np.linalg.norm(directions, axis=1, keepdims=True)), read_only(
+        shares
+    )
 
 
 def spread_over_grid(directions: Array) -> sparse.csr_array:
     """Weights (grid direction, direction) that share each direction among the three around it."""
-    corners, to_weights, centres = _grid_triangles()
-    _, nearby = centres.query(directions, k=6)
-    weights = np.einsum("dtij,dj->dti", to_weights[nearby], directions)
-    column = np.arange(len(directions))
-    enclosing = weights.min(axis=2).argmax(axis=1)
-    weights = weights[column, enclosing]
+    corners, weights = _enclosing(directions, candidates=1)
+    missed = weights.min(axis=1) < -1e-9
+    corners[missed], weights[missed] = _enclosing(directions[missed], candidates=16)
     weights[weights < 1e-9] = 0
     weights /= weights.sum(axis=1, keepdims=True)
-    places = (corners[nearby[column, enclosing]].ravel(), column.repeat(3))
+    places = (corners.ravel(), np.arange(len(directions)).repeat(3))
     spread = sparse.csr_array((weights.ravel(), places), (len(sky_grid()[0]), len(directions)))
     spread.eliminate_zeros()
     return spread
+
+
+def _enclosing(directions: Array, candidates: int) -> tuple[Array, Array]:
+    """The corners and their weights, of the best among the grid's nearest triangles."""
+    corners, to_weights, centres = _grid_triangles()
+    _, nearby = centres.query(directions, k=range(1, candidates + 1))
+    weights = np.einsum("dtij,dj->dti", to_weights[nearby], directions)
+    best = (np.arange(len(directions)), weights.min(axis=2).argmax(axis=1))
+    return corners[nearby[best]], weights[best]
 
 
 @cache

@@ -1,5 +1,6 @@
 """The points that rays leave from. Each stands for one side of a small piece of a face."""
 
+import zlib
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,17 +10,23 @@ from mmodlab.geometry.directions import unit_vectors
 from mmodlab.geometry.projection import crossings
 from mmodlab.geometry.surface import RAY_OFFSET, Surface
 
+MOST_VARIANTS, MOST_POINTS = 32, 1_000_000
+GOLDEN_RATIO = (np.sqrt(5) - 1) / 2
 EDGE_ON_COSINE = 1e-6  # below this, float32 cannot tell grazing from edge-on
 
 
 @dataclass(frozen=True, eq=False)
 class Samples:
-    origins: Array  # (sample, axis), float32, in the tracer's coordinates
+    origins: Array  # (variant, sample, axis), float32, in the tracer's coordinates
     normals: Array  # (axis, sample), float32
     areas_m2: Array
     face: Array
     region: Array
     face_areas_m2: Array  # per face: one side, less what another face covers
+
+    def origins_for(self, direction: Array) -> Array:
+        """Each direction takes a variant by lot, so that a sky tries many points in each piece."""
+        return self.origins[zlib.crc32(direction.tobytes()) % len(self.origins)]
 
     def cosines(self, direction: Array) -> Array:
         """cos β at each sample, for particles that come from `direction`."""
@@ -28,12 +35,8 @@ class Samples:
         return np.minimum(self.normals[0] * x + self.normals[1] * y + self.normals[2] * z, 1)
 
 
-def sample_surface(surface: Surface, count: int, jitter: bool) -> Samples:
-    """About `count` pieces of equal area, or more where triangles or regions are small.
-
-    With `jitter`, a point lies anywhere in its piece (seeded). Otherwise the straight shadow
-    edge of a single stream would pass whole rows of points at once.
-    """
+def sample_surface(surface: Surface, count: int) -> Samples:
+    """About `count` pieces of equal area, or more where triangles or regions are small."""
     region_areas_m2 = np.bincount(surface.region, surface.areas_m2)
     # A small region is cut finer, so that its own total is accurate too.
     wanted_m2 = (
@@ -41,23 +44,18 @@ def sample_surface(surface: Surface, count: int, jitter: bool) -> Samples:
     )
     cuts = np.log2(surface.areas_m2 / wanted_m2[surface.region]).round().clip(0).astype(int)
     pieces, triangle = _bisect(surface.triangles, cuts)
-    if jitter:
-        weights = np.random.default_rng(0).dirichlet(np.ones(3), len(pieces))
-        points = np.einsum("pc,pca->pa", weights, pieces)
-    else:
-        points = pieces.mean(axis=1)
+    points = _scatter(pieces)
 
-    counted = ~_covered(points, triangle, surface)
-    points, triangle = points[counted], triangle[counted]
-    areas_m2 = surface.areas_m2[triangle] / 2.0 ** cuts[triangle]
+    counted = ~_covered(points[0], triangle, surface)
+    areas_m2 = counted * surface.areas_m2[triangle] / 2.0 ** cuts[triangle]
     face_areas_m2 = np.bincount(surface.face[triangle], areas_m2, surface.face_count)
 
-    piece, is_back = np.nonzero(surface.inner_side[triangle, None] != [1, -1])
+    piece, is_back = np.nonzero(counted[:, None] & (surface.inner_side[triangle, None] != [1, -1]))
     triangle = triangle[piece]
-    normals = np.where(is_back[:, None], -1, 1) * surface.normals[triangle]
+    normals = (np.where(is_back[:, None], -1, 1) * surface.normals[triangle]).astype(np.float32)
     return Samples(
-        origins=(points[piece] + RAY_OFFSET * normals).astype(np.float32),
-        normals=np.ascontiguousarray(normals.T, np.float32),
+        origins=points.take(piece, axis=1) + RAY_OFFSET * normals,
+        normals=np.ascontiguousarray(normals.T),
         areas_m2=areas_m2[piece],
         face=surface.face[triangle],
         region=surface.region[triangle],
@@ -82,6 +80,25 @@ def _bisect(triangles: Array, cuts: Array) -> tuple[Array, Array]:
     pieces, parent = map(np.concatenate, zip(*finished, strict=True))
     order = np.argsort(parent, kind="stable")  # neighbouring rays trace faster
     return pieces[order], parent[order]
+
+
+def _scatter(pieces: Array) -> Array:
+    """Points (variant, piece, axis), spread evenly over each piece from a seeded random start.
+
+    Centres would not do: a straight shadow edge would pass whole rows of them at once.
+    """
+    variant_count = min(max(MOST_POINTS // len(pieces), 1), MOST_VARIANTS)
+    starts = np.random.default_rng(0).random((2, len(pieces)), np.float32)
+    corners = np.ascontiguousarray(pieces.transpose(1, 2, 0), np.float32)
+    points = np.empty((variant_count, len(pieces), 3), np.float32)
+    for variant in range(variant_count):
+        steps = starts + np.array([[variant / variant_count], [variant * GOLDEN_RATIO]], np.float32)
+        steps -= np.floor(steps)
+        u, v = np.abs(steps - (steps.sum(axis=0) > 1))  # folds the square onto the triangle
+        points[variant].T[:] = (
+            corners[0] + u * (corners[1] - corners[0]) + v * (corners[2] - corners[0])
+        )
+    return points
 
 
 def _covered(points: Array, triangle: Array, surface: Surface) -> Array:

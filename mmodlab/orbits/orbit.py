@@ -53,7 +53,7 @@ class OrbitPoints:
     blocked_angle_deg: Array  # half-angle of the cone of sky that the body hides
 
 
-def orbit_points(orbit: Orbit, count: int = 72) -> OrbitPoints:
+def orbit_points(orbit: Orbit, count: int = 48) -> OrbitPoints:
     body = BODIES[orbit.body]
     periapsis_km, apoapsis_km = body.radius_km + np.array(orbit._apsis_altitudes_km())
     e = (apoapsis_km - periapsis_km) / (apoapsis_km + periapsis_km)

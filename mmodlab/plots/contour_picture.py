@@ -84,7 +84,10 @@ def _paint(ax: Axes, faces: ColouredFaces, view_deg: tuple[float, float]) -> Non
     flat_m = corners_m @ np.column_stack([right, up])
     ax.add_collection(
         PolyCollection(
-            list(flat_m[order]), facecolors=fills[order], linewidths=0, antialiaseds=fills[order, 3] < 1
+            list(flat_m[order]),
+            facecolors=fills[order],
+            linewidths=0,
+            antialiaseds=fills[order, 3] < 1,
         )
     )
     framed_m = flat_m[: len(faces.values)].reshape(-1, 2)

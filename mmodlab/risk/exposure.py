@@ -54,7 +54,8 @@ def trace_beams(
         cosines = samples.cosines(direction)
         is_lit = cosines > EDGE_ON_COSINE
         facing = np.flatnonzero(is_lit)
-        is_lit[facing] = ~surface.tracer.blocked(samples.origins.take(facing, axis=0), direction)
+        origins = samples.origins_for(direction).take(facing, axis=0)
+        is_lit[facing] = ~surface.tracer.blocked(origins, direction)
         lit = np.flatnonzero(is_lit)
         cosines = cosines[lit]
         projected_m2 = samples.areas_m2[lit] * cosines

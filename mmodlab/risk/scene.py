@@ -68,7 +68,7 @@ class Scene:
 
     @cached_property
     def _grid_exposure(self) -> Exposure:
-        samples = sample_surface(self.surface, SAMPLES_FOR_DIFFUSE_SKY, jitter=False)
+        samples = sample_surface(self.surface, SAMPLES_FOR_DIFFUSE_SKY)
         node_count = len(angle_nodes_deg(is_diffuse=True))
         beams = list(trace_beams(self.surface, samples, sky_grid()[0], node_count))
         return Exposure.of(samples, beams, (node_count, self.surface.region_count))
@@ -77,7 +77,7 @@ class Scene:
         """A beam along each exact direction. Only those not met before are traced."""
         count = SAMPLES_FOR_FEW_STREAMS if are_few else SAMPLES_FOR_MANY_STREAMS
         if count not in self._stream_samples:
-            self._stream_samples[count] = sample_surface(self.surface, count, jitter=True)
+            self._stream_samples[count] = sample_surface(self.surface, count)
         samples = self._stream_samples[count]
 
         directions = directions.round(9) + 0.0  # so that attitudes share the beams they can

@@ -49,13 +49,12 @@ class Layout:
             scene = scene_of(tuple(part._placed() for part in present), chosen_tracer())
             faces = self.faces_of(present)
             for model in phase.environments:
+                held = (0.0, 0.0, 0.0) if model._is_isotropic else phase.attitude_deg
                 for component in components(model, phase.orbit):
                     yield Encounter(
                         component=component,
                         scene=scene,
-                        attitudes=(phase.attitude_deg,)
-                        if phase.attitude_deg
-                        else self.study.attitudes,
+                        attitudes=(held,) if held else self.study.attitudes,
                         duration_yr=phase.duration_yr,
                         phase=position,
                         population=self.populations.index(model.population),

@@ -1,0 +1,114 @@
+import numpy as np
+import pytest
+from builders import (
+    ABLATOR,
+    REFERENCE_MM,
+    ablator_share,
+    box,
+    isotropic,
+    near,
+    plate,
+    sporadic,
+    streams,
+    study,
+    total,
+)
+
+import mmodlab as mm
+from mmodlab.ble import SLA561V, CarbonPhenolic, FixedDiameter, MultiShock, SingleWall
+
+GARAGE = MultiShock(bumpers_g_cm2=0.19, spacing_cm=30, wall_cm=0.18, wall_material="Al 2219-T87")
+WALL = SingleWall(thickness_cm=0.1, material="Al 6061-T6")
+ALL = [SLA561V(thickness_cm=1), CarbonPhenolic(thickness_cm=1.2), GARAGE, WALL]
+
+
+def test_ablators_give_the_diameters_printed_by_hyde():
+    aft_cm, forward_cm = (ble.critical_diameter_cm(7, 0, 1) for ble in ALL[:2])
+    assert aft_cm == near(0.0847, 0.001)
+    assert forward_cm == near(0.556, 0.001)
+    assert (forward_cm / aft_cm) ** 4.02 == near(1930, 0.003)
+
+
+def test_allowed_depth_acts_as_a_thinner_ablator():
+    quarter = SLA561V(thickness_cm=4, allowed_depth_percent=25)
+    assert quarter.critical_diameter_cm(12, 30, 2.8) == near(
+        ALL[0].critical_diameter_cm(12, 30, 2.8), 1e-12
+    )
+
+
+def test_garage_stops_the_particle_that_hyde_sized_it_for():
+    assert GARAGE.critical_diameter_cm(25, 0, 1) == near(1.0, 0.005)
+
+
+def test_single_wall_agrees_with_esabase2s_form_of_it():
+    # Bunte et al. (2013), Eq. 4 and Table 2. Its alloy differs by 1 % in sound speed.
+    impact = 1.8 * 0.5665 * (20 * np.cos(np.radians(40))) ** 0.6667 * 2.713**-0.5
+    assert WALL.critical_diameter_cm(20, 40, 1) == near((0.1 / impact) ** (1 / 1.056), 0.01)
+
+
+@pytest.mark.parametrize(
+    ("failure", "depths"), [("perforation", 1.8), ("detached_spall", 2.2), ("incipient_spall", 3)]
+)
+def test_steel_of_the_critical_size_digs_the_critical_crater(failure, depths):
+    wall = SingleWall(thickness_cm=0.3, material="al 2024-t3", failure=failure)
+    diameter_cm = wall.critical_diameter_cm(7, 0, 7.9)
+    depth_cm = 5.24 * diameter_cm ** (19 / 18) / 120**0.25 * (7.9 / 2.77 * 7 / 5.11) ** (2 / 3)
+    assert depths * depth_cm == near(0.3, 1e-12)
+
+
+@pytest.mark.parametrize("ble", ALL, ids=lambda ble: ble.kind)
+def test_diameters_are_positive_and_continuous(ble):
+    speeds = np.geomspace(0.1, 100, 5000)
+    for angle_deg in np.random.default_rng(0).uniform(0, 80, 10):
+        diameters_cm = ble.critical_diameter_cm(speeds, angle_deg, 2.8)
+        assert np.abs(np.diff(np.log(diameters_cm))).max() < 0.01
+    assert (ble.critical_diameter_cm([[0], [0.1], [100]], [0, 90], 1) > 0).all()
+    with pytest.raises(mm.InputError, match="angles from 0 to 90"):
+        ble.critical_diameter_cm(7, 120, 1)
+
+
+def test_a_function_or_an_object_can_be_a_ble():
+    def ablator(speed_km_s, angle_deg, density_g_cm3):
+        normal_km_s = speed_km_s * np.cos(np.radians(angle_deg))
+        return (3.7 * np.sqrt(density_g_cm3) * normal_km_s ** (2 / 3)) ** (-18 / 19)
+
+    class Constant:
+        def critical_diameter_cm(self, speed_km_s, angle_deg, density_g_cm3):
+            return 0.05
+
+    built_in = study([box()], sporadic(), ABLATOR)
+    assert total(built_in.with_shield("wall", ablator)) == near(total(built_in), 1e-9)
+    fixed = built_in.with_shield("wall", FixedDiameter(diameter_cm=0.05))
+    assert total(built_in.with_shield("wall", Constant())) == near(total(fixed), 1e-12)
+    assert total(built_in.with_shield("wall", lambda speed, angle, density: np.inf)) == 0
+
+
+@pytest.mark.parametrize(
+    ("ble", "message"),
+    [
+        (
+            lambda speed, angle, density: np.where(angle > 59, np.nan, 1),
+            "gives nan cm at 20 km/s and 60°",
+        ),
+        (lambda speed, angle, density: 0 * speed, "gives 0 cm"),
+        (lambda speed, angle, density: 1 if angle > 3 else 2, "numpy.vectorize"),
+        (lambda speed: 1, "three arrays"),
+        (lambda speed, angle, density: None, "gives nan"),
+    ],
+)
+def test_faulty_function_is_reported_before_any_ray(no_rays, ble, message):
+    no_rays()
+    with pytest.raises(mm.InputError, match=f"shield 'wall'.*{message}"):
+        study([box((1, 2, 3.21))], isotropic(), ble).run()
+
+
+def test_result_says_how_much_is_extrapolated():
+    sky = streams([0, 0], 90, [6.5, 20], [30, 1])
+    slow, fast = 30 * ablator_share(6.5), ablator_share(20)
+    outcome = mm.verdict(study([plate()], sky, ABLATOR).run())
+    assert outcome.untested_speed_share == near(fast / (slow + fast), 1e-9)
+    assert outcome.extrapolated_size_share == 0
+    half_size = FixedDiameter(diameter_cm=REFERENCE_MM / 20)
+    outcome = mm.verdict(study([plate()], sky, half_size).run())
+    assert outcome.untested_speed_share == 0
+    assert outcome.extrapolated_size_share == near(1 - 2**-4.02, 1e-9)

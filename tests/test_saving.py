@@ -1,0 +1,104 @@
+import errno
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+import xarray as xr
+from builders import (
+    ABLATOR,
+    box,
+    near,
+    streams,
+    study,
+)
+
+import mmodlab as mm
+
+
+@pytest.fixture(scope="module")
+def small():
+    return replace(
+        study([box(name="<b>Bühne $x_1$")], streams(10, 20), ABLATOR), title="β", requirement=0.1
+    )
+
+
+@pytest.mark.parametrize(
+    "compute",
+    [
+        lambda small: small.run(),
+        lambda small: small.run().sel(attitude=1, region="+x"),
+        lambda small: small.flux_cube([1]),
+        lambda small: small.contour("flight"),
+    ],
+    ids=["result", "selection", "cube", "contour"],
+)
+def test_round_trip(tmp_path, small, compute):
+    original = compute(small)
+    for _ in range(2):  # what was loaded can be saved again, over its own file
+        mm.save(original, tmp_path / "result.nc")
+        loaded = mm.load(tmp_path / "result.nc")
+        xr.testing.assert_identical(loaded, original)
+        original = loaded
+    assert [file.name for file in tmp_path.iterdir()] == ["result.nc"]
+
+
+def test_loaded_result_gives_the_same_verdict_and_table(tmp_path, small):
+    mm.save(small.run(), tmp_path / "result.nc")
+    loaded = mm.load(tmp_path / "result.nc")
+    assert mm.verdict(loaded) == mm.verdict(small.run())
+    assert mm.risk_table(loaded).equals(mm.risk_table(small.run()))
+
+
+@pytest.mark.parametrize(
+    ("fault", "raised"),
+    [
+        (OSError(errno.ENOSPC, "No space left on device"), mm.InputError),
+        (KeyboardInterrupt(), KeyboardInterrupt),
+    ],
+)
+def test_failed_save_keeps_the_earlier_file(tmp_path, monkeypatch, small, fault, raised):
+    def write_half(dataset, path, **options):
+        Path(path).write_bytes(b"half")
+        raise fault
+
+    mm.save(small.run(), tmp_path / "result.nc")
+    earlier = (tmp_path / "result.nc").read_bytes()
+    monkeypatch.setattr(xr.Dataset, "to_netcdf", write_half)
+    with pytest.raises(raised):
+        mm.save(small.run(), tmp_path / "result.nc")
+    assert {file.name: file.read_bytes() for file in tmp_path.iterdir()} == {"result.nc": earlier}
+
+
+def test_what_cannot_be_saved_is_refused(tmp_path, small):
+    (tmp_path / "study.toml").write_text("mine")
+    for content, name, message in (
+        (small.run().assign_attrs(extra={"a": 1}), "result.nc", "NetCDF cannot hold"),
+        (small, "result.nc", "save_study"),
+        (small.run(), "nowhere/result.nc", "does not exist"),
+        (small.run(), "study.toml", "not named as a result"),
+    ):
+        with pytest.raises(mm.InputError, match=message):
+            mm.save(content, tmp_path / name)
+    assert {file.name: file.read_text() for file in tmp_path.iterdir()} == {"study.toml": "mine"}
+
+
+def test_what_cannot_be_loaded_is_refused(tmp_path, small):
+    small.run().assign_attrs(mmodlab_format=2).to_netcdf(tmp_path / "newer.nc", engine="h5netcdf")
+    xr.Dataset({"a": 1}).to_netcdf(tmp_path / "foreign.nc", engine="h5netcdf")
+    (tmp_path / "cut.nc").write_bytes((tmp_path / "newer.nc").read_bytes()[:2000])
+    for name, message in (
+        ("newer", "Upgrade"),
+        ("foreign", "did not save"),
+        ("cut", "damaged"),
+        ("no", "no such file"),
+    ):
+        with pytest.raises(mm.InputError, match=f"{name}.nc: .*{message}"):
+            mm.load(tmp_path / f"{name}.nc")
+
+
+def test_files_of_format_1_still_open():
+    folder = Path(__file__).parent / "fixtures" / "format_1"
+    saved, fresh = mm.load(folder / "result.nc"), mm.load_study(folder / "probe.toml").run()
+    assert list(saved["region"].values) == list(fresh["region"].values)
+    assert saved["failures"].values == near(fresh["failures"].values, 0.01)
+    assert mm.verdict(saved).requirement == 1e-3
