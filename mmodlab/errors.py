@@ -1,21 +1,34 @@
 """The one error that bad input raises, and helpers that say where and what to do."""
 
 import difflib
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 
 class InputError(ValueError):
     """Input that mmodlab cannot use. The message names the place and the cure."""
 
 
+_places: ContextVar[str] = ContextVar("places", default="")
+
+
 @contextmanager
 def located(place: object) -> Iterator[None]:
-    """Put `place` in front of any InputError raised inside. Nested places read outside in."""
+    """Put `place` in front of any InputError or `warn` inside. Nested places read outside in."""
+    outer = _places.set(f"{_places.get()}{place}: ")
     try:
         yield
     except InputError as error:
         raise InputError(f"{place}: {error}") from error.__cause__
+    finally:
+        _places.reset(outer)
+
+
+def warn(message: str) -> None:
+    """For input that can be used, but may not be what its author meant."""
+    warnings.warn(_places.get() + message, stacklevel=2)
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:

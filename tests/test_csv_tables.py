@@ -14,6 +14,7 @@ def read(tmp_path, text, encoding="utf-8"):
     return mm.read_streams(tmp_path / "rows.csv")
 
 
+@pytest.mark.filterwarnings("ignore:.*line 2 is not UTF-8")
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
 @pytest.mark.parametrize(
     "text",

@@ -63,6 +63,15 @@ def test_file_cut_short_is_refused_or_still_whole(tmp_path, capfd, suffix, binar
     assert capfd.readouterr().err == ""
 
 
+@pytest.mark.parametrize("suffix", [".stl", ".ply", ".vtk"])
+@pytest.mark.parametrize(("encoding", "line_end"), [("utf-8-sig", "\r\n"), ("utf-16", "\r")])
+def test_text_mesh_reads_the_same_however_it_was_saved(tmp_path, suffix, encoding, line_end):
+    file = write_with_vtk(tmp_path, suffix, binary=False)
+    clean = mm.read_mesh(file, "m")
+    file.write_text(file.read_text(), encoding=encoding, newline=line_end)
+    assert mm.read_mesh(file, "m") == clean
+
+
 def test_obj_as_exporters_write_it(tmp_path):
     mesh = read(
         tmp_path,

@@ -219,6 +219,13 @@ def test_any_value_of_a_wrong_type_gets_a_clear_error(tmp_path):
     assert refused > 0.95 * len(wrong) * sum(" = " in line for line in lines)
 
 
+def test_guessed_code_page_is_pointed_out(tmp_path):
+    file = write_study(tmp_path)
+    file.write_bytes(STUDY_TOML.replace("Probe behind a boom", "Sonde à perche").encode("cp1252"))
+    with pytest.warns(UserWarning, match="probe.toml: line 2 is not UTF-8"):
+        assert mm.load_study(file).title == "Sonde à perche"
+
+
 def test_misspelt_sample_is_suggested():
     with pytest.raises(mm.InputError, match="Did you mean 'msr_eev'"):
         mm.load_study("msr_ev")

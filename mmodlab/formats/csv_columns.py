@@ -3,10 +3,9 @@
 import csv
 import io
 import re
-import warnings
 from collections.abc import Iterator, Mapping
 
-from mmodlab.errors import InputError, listed, located, nearest_name
+from mmodlab.errors import InputError, listed, located, nearest_name, warn
 from mmodlab.parameters import Range
 
 SEPARATORS = (",", ";", "\t", "|", " ")
@@ -17,7 +16,7 @@ THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 Row = tuple[int, list[str]]  # line number and cells
 
 
-def read_columns(text: str, wanted: Mapping[str, Range], file: object) -> dict[str, list[float]]:
+def read_columns(text: str, wanted: Mapping[str, Range]) -> dict[str, list[float]]:
     """The wanted columns, found by their names in the first row that holds them all.
 
     Lines above that row, empty rows and rows that start with # are skipped.
@@ -27,7 +26,7 @@ def read_columns(text: str, wanted: Mapping[str, Range], file: object) -> dict[s
         if header.count(name) > 1:
             raise InputError(f"line {header_line}: there are two {name!r} columns. Remove one.")
     if unused := [name for name in header if name and name not in wanted]:
-        warnings.warn(f"{file}: these columns are not used: {listed(unused)}.", stacklevel=4)
+        warn(f"these columns are not used: {listed(unused)}.")
 
     cells: list[tuple[int, str, str]] = []
     for line, row in rows:

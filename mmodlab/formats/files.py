@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from mmodlab.arrays import Source
-from mmodlab.errors import InputError, nearest_name
+from mmodlab.errors import InputError, nearest_name, warn
 
 PathLike = str | os.PathLike[str]
 
@@ -67,12 +67,24 @@ def decode(content: bytes) -> str:
     try:
         text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError:
-        # Any other code page garbles only names and comments this way, never numbers.
-        text = "\0" if encoding else content.decode("cp1252", errors="replace")
+        text = "\0" if encoding or b"\0" in content else _guess_code_page(content)
     if "\0" in text or text.startswith("PK\3\4"):
         raise InputError("this is not a text file, or it is damaged. Save it as plain UTF-8 text.")
     text = text.lstrip("\ufeff").removesuffix("\x1a")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _guess_code_page(content: bytes) -> str:
+    """Windows's Western one. If that is wrong, it garbles names and comments, never numbers."""
+    text = content.decode("cp1252", errors="replace")
+    for number, line in enumerate(text.splitlines(), start=1):
+        if not line.partition("#")[0].isascii():
+            warn(
+                f"line {number} is not UTF-8, and was read as {line[:60]!r}. "
+                "If that is wrong, save the file as UTF-8."
+            )
+            break
+    return text
 
 
 def check_destination(path: PathLike) -> Path:

@@ -33,7 +33,7 @@ def read_mesh(path: PathLike, units: str | None = None) -> Mesh:
             )
         units = clean_choice("units", units, METRES_PER_UNIT)
         content, source = read_bytes(path, units)
-        raw = READERS[suffix](content) if suffix in READERS else read_vtk(source.path, content)
+        raw = READERS[suffix](content) if suffix in READERS else read_vtk(content, suffix)
         _check(raw)
         faces, regions = faces_and_regions(raw)
         mesh = Mesh(vertices_m=raw.vertices * METRES_PER_UNIT[units], faces=faces, regions=regions)

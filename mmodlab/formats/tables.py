@@ -23,6 +23,6 @@ def read_speed_table(path: PathLike) -> speeds.SpeedTable:
 def _read(path: PathLike, kind: type, columns: Mapping[str, Range]) -> Any:
     with located(path):
         content, source = read_bytes(path)
-        data = kind(**read_columns(decode(content), columns, path))
+        data = kind(**read_columns(decode(content), columns))
     data._read_from(source)
     return data

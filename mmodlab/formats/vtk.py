@@ -2,11 +2,13 @@
 
 import re
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
 
 from mmodlab.errors import InputError
+from mmodlab.formats.files import decode
 from mmodlab.formats.polygons import RawMesh
 
 POINTS_AND_LINES = {1, 2, 3, 4, 21}
@@ -23,11 +25,16 @@ CORNERS: dict[int, list[int] | slice] = {
 DAMAGED = "it is cut short or damaged. Export it again."
 
 
-def read_vtk(path: Path, content: bytes) -> RawMesh:
-    # VTK notices any other cut, but not one that falls inside a text file's last number.
-    if re.search(rb"(?im)^ASCII\s*$", content[:600]) and content[-1:].isdigit():
-        raise InputError("its last line may be cut short. If the file is whole, add a line end.")
-    grid = _read_grid(path)
+def read_vtk(content: bytes, suffix: str) -> RawMesh:
+    if re.search(rb"(?i)[\r\n]ASCII\s", content[:1200].replace(b"\0", b"")):
+        content = decode(content).encode()  # VTK reads one encoding only
+        # It notices any other cut, but not one that falls inside the last number.
+        if content[-1:].isdigit():
+            raise InputError("its last line may be cut short. If it is whole, add a line end.")
+    with TemporaryDirectory() as folder:
+        copy = Path(folder, f"mesh{suffix}")
+        copy.write_bytes(content)
+        grid = _read_grid(copy)
     region_key = next((key for key in grid.cell_data if key.lower() == "region"), None)
     labels = np.ravel(grid.cell_data[region_key]).tolist() if region_key else []
     if labels and len(labels) != grid.n_cells:

@@ -35,19 +35,25 @@ def add_faces(
     plotter: pv.Plotter, faces: ColouredFaces, view_deg: tuple[float, float], with_scale: bool
 ) -> None:
     surface = _surface(faces.corners_m)
+    is_logarithmic = isinstance(faces.scale, LogNorm)
     plotter.add_mesh(
         surface,
         scalars=faces.values,
         preference="cell",
         cmap=colours.COLOUR_MAP,
         clim=faces.scale.inverse(np.array([0.0, 1.0])).tolist(),
-        log_scale=isinstance(faces.scale, LogNorm),
+        log_scale=is_logarithmic,
         nan_color=colours.UNTOUCHED,
         # Mostly unshaded, so that a colour can be read off the scale.
         ambient=0.84,
         diffuse=0.19,
         show_scalar_bar=with_scale,
-        scalar_bar_args={"title": faces.label, "fmt": "%.2g"},
+        scalar_bar_args={
+            "title": f"{faces.label}\n",  # the line end keeps it clear of the numbers
+            "fmt": "%.1e" if is_logarithmic else "%.3g",
+            "title_font_size": 16,
+            "label_font_size": 14,
+        },
     )
     if len(faces.shadow_corners_m):
         shadows = _surface(faces.shadow_corners_m)

@@ -1,0 +1,67 @@
+"""The manual's examples run, and it names every model and key."""
+
+import doctest
+import re
+import shutil
+import subprocess
+import sys
+from dataclasses import fields
+from pathlib import Path
+
+import pytest
+from builders import total
+
+import mmodlab as mm
+from mmodlab.ble.materials import MATERIALS
+from mmodlab.parameters import study_key
+
+ROOT = Path(__file__).parents[1]
+PAGES = sorted((ROOT / "docs").glob("*.md"))
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+
+
+def test_readme_example_prints_what_it_shows():
+    outcome = doctest.testfile(str(ROOT / "README.md"), module_relative=False, encoding="utf-8")
+    assert outcome.attempted and not outcome.failed
+
+
+def test_readme_study_assesses_hubble(shared_data, tmp_path):
+    shutil.copy(shared_data / "obj" / "nasa-42" / "HST.obj", tmp_path)
+    (tmp_path / "hubble.toml").write_text(*blocks(ROOT / "README.md", "toml"), encoding="utf-8")
+    result = mm.load_study(tmp_path / "hubble.toml").run()
+    assert result.sizes["region"] == 5
+    assert result["failures"].all()
+
+
+def test_example_study_file_runs(tmp_path):
+    (tmp_path / "example.toml").write_text(*blocks(ROOT / "docs" / "study-file.md", "toml"))
+    assert total(mm.load_study(tmp_path / "example.toml")) > 0
+
+
+def test_python_examples_run(tmp_path):
+    # In a process of their own, since one of them adds a BLE.
+    program = "\n".join(block for page in PAGES for block in blocks(page, "python"))
+    (tmp_path / "examples.py").write_text(program, encoding="utf-8")
+    subprocess.run([sys.executable, "examples.py"], cwd=tmp_path, check=True)
+    assert {"eev.nc", "mine.toml", "tank.toml"} <= {file.name for file in tmp_path.iterdir()}
+
+
+@pytest.mark.parametrize(
+    "kind",
+    [
+        *(
+            getattr(package, name)
+            for package in (mm.ble, mm.environment, mm.geometry)
+            for name in package.__all__
+        ),
+        *(mm.Study, mm.Phase, mm.Orbit),
+    ],
+)
+def test_every_key_is_in_the_manual(kind):
+    manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
+    names = [study_key(one) for one in fields(kind) if one.name != "source"]
+    names += [*MATERIALS, *([kind.kind] if hasattr(kind, "kind") else [])]
+    assert [name for name in names if f"`{name}`" not in manual] == []
