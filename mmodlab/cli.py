@@ -3,6 +3,7 @@
 import argparse
 import io
 import json
+import os
 import sys
 import warnings
 from typing import Any
@@ -16,7 +17,9 @@ from mmodlab.errors import InputError
 from mmodlab.formats.netcdf import check_result_destination, save
 from mmodlab.lab import DEFAULT_FOLDER, open_lab
 from mmodlab.risk.verdict import risk_table, verdict
+from mmodlab.study.part import Part
 from mmodlab.study.reader import load_study
+from mmodlab.study.study import Study
 from mmodlab.version import __version__
 
 JUPYTER_SWITCHES = ("--no-browser", "--allow-root", "--debug", "-y")  # they take no value
@@ -38,6 +41,9 @@ def main(arguments: list[str] | None = None) -> int:
     except InputError as error:
         print(f"mmodlab: {error}", file=sys.stderr)
         return 2
+    except BrokenPipeError:  # the reader, `head` perhaps, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
     except KeyboardInterrupt:
         print("mmodlab: interrupted.", file=sys.stderr)
         return 130
@@ -86,16 +92,17 @@ def _run(options: argparse.Namespace) -> int:
     result = study.run()
     if options.out is not None:
         save(result, options.out)
-    print(json.dumps(_as_json(result)) if options.json else _as_text(result))
+    print(json.dumps(_as_json(result)) if options.json else _as_text(study, result), flush=True)
     return 0
 
 
-def _as_text(result: xr.Dataset) -> str:
+def _as_text(study: Study, result: xr.Dataset) -> str:
     cases = result.sizes["attitude"]
     heading = "Expected failures" + (f", averaged over {cases} attitudes" if cases > 1 else "")
     blocks = [
         result.attrs["title"],
         result.attrs.get("notes"),
+        "\n".join(map(_describe, study.parts)),
         _titled(heading, risk_table(result)),
     ]
     if result.sizes["region"] > 1:
@@ -104,6 +111,14 @@ def _as_text(result: xr.Dataset) -> str:
             _titled("Riskiest regions", regions.iloc[np.argsort(-regions.values[:, -1])[:5]])
         )
     return "\n\n".join([*filter(None, blocks), str(verdict(result))])
+
+
+def _describe(part: Part) -> str:
+    """Size and role, so that a wrong unit or a forgotten shadow_only is seen."""
+    extents_m = np.ptp(part.mesh.vertices_m[np.unique(part.mesh.faces)], axis=0)
+    size = " x ".join(f"{extent_m:.3g}" for extent_m in extents_m)
+    role = ", shadow only" if part.shadow_only else ""
+    return f"Part {part.name}: {size} m, {part.mesh.area_m2:.4g} m2{role}"
 
 
 def _titled(heading: str, table: pd.DataFrame) -> str:
@@ -122,6 +137,8 @@ def _as_json(result: xr.Dataset) -> dict[str, Any]:
         "passes": outcome.passes,
         "untested_speed_share": outcome.untested_speed_share,
         "extrapolated_size_share": outcome.extrapolated_size_share,
+        "broken_rule_share": outcome.broken_rule_share,
+        "not_assessed": outcome.not_assessed,
         "notes": result.attrs.get("notes", "").splitlines(),
         "rows": cells[["phase", "attitude", "population", "region", "shield", "failures"]].to_dict(
             "records"

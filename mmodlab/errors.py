@@ -38,6 +38,8 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
         return InputError(f"unknown {kind} {name!r}. There is no {kind} yet: add one.")
     nearest = nearest_name(str(name), names)
     hint = f"Did you mean {nearest!r}? " if nearest else ""
+    if nearest and "_" in nearest and nearest.rpartition("_")[0] == str(name).rpartition("_")[0]:
+        hint += "If the unit differs, convert the value too. "
     return InputError(f"unknown {kind} {name!r}. {hint}Choose from: {listed(names)}.")
 
 

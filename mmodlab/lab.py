@@ -20,14 +20,11 @@ def open_lab(folder: str | None, jupyter_flags: list[str]) -> int:
         notebooks = Path(folder or DEFAULT_FOLDER).expanduser().resolve()
         for kept in copy_notebooks(notebooks):
             print(f"Keeping your {kept}. Move it away to get the bundled one.", file=sys.stderr)
-    command = [
-        sys.executable,
-        "-P",
-        "-m",
-        "jupyterlab",
-        f"--ServerApp.root_dir={notebooks}",
-        *jupyter_flags,
-    ]
+    first = min(file.name for file in bundled.NOTEBOOKS.glob("*.ipynb"))
+    settings = {"--ServerApp.root_dir": notebooks, "--LabApp.default_url": f"/lab/tree/{first}"}
+    given = {flag.partition("=")[0] for flag in jupyter_flags}  # JupyterLab refuses a repeat
+    ours = [f"{name}={value}" for name, value in settings.items() if name not in given]
+    command = [sys.executable, "-P", "-m", "jupyterlab", *ours, *jupyter_flags]
     if os.name == "posix":  # become JupyterLab, so that Ctrl-C and kill reach it
         os.execv(sys.executable, command)
     return subprocess.call(command)

@@ -128,7 +128,9 @@ def instances(meaning: str, kind: type) -> Any:
 
 def _of_kind(value: Any, kind: type) -> Any:
     if not isinstance(value, kind):
-        raise InputError(f"got a {type(value).__name__}. Give a {kind.__name__}.")
+        raise InputError(
+            f"got a {type(value).__name__}. Give an object of mmodlab's class {kind.__name__}."
+        )
     return value
 
 

@@ -17,20 +17,20 @@ ODD_ATTITUDES = [[17, 34, 51], [-112, 63, 201], [74, -29, 133]]
 
 STUDY_TOML = """\
 format = 1
-title = "Probe behind a boom"
+title = "Tank beside a mast"
 requirement = 1e-3
-attitudes = [[0, 0, 0], [30, 20, 10]]
+attitudes = [[0, 0, 0], [45, -15, 5]]
 
 [[parts]]
-name = "bus"
-mesh = "bus.obj"
+name = "tank"
+mesh = "tank.obj"
 units = "m"
 shield = "wall"
 
 [[parts]]
-name = "boom"
+name = "mast"
 shape = "box"
-size_m = [0.1, 0.1, 3]
+size_m = [0.1, 0.25, 4]
 position_m = [1, 0, 0]
 shadow_only = true
 
@@ -40,9 +40,9 @@ thickness_cm = 0.1
 material = "Al 6061-T6"
 
 [[phases]]
-name = "cruise"
+name = "coast"
 duration_yr = 2
-parts = ["bus", "boom"]
+parts = ["tank", "mast"]
 
 [[phases.environments]]
 model = "table"
@@ -140,7 +140,7 @@ def obj_text(triangles):
 
 
 def write_study(folder, text=STUDY_TOML):
-    (folder / "bus.obj").write_text(obj_text(box_triangles((1, 1, 1))))
+    (folder / "tank.obj").write_text(obj_text(box_triangles((1, 1, 1))))
     (folder / "stream.csv").write_text(STREAM_CSV)
     (folder / "probe.toml").write_text(text, encoding="utf-8")
     return folder / "probe.toml"

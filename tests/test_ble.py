@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from builders import (
@@ -78,6 +80,11 @@ def test_a_function_or_an_object_can_be_a_ble():
 
     built_in = study([box()], sporadic(), ABLATOR)
     assert total(built_in.with_shield("wall", ablator)) == near(total(built_in), 1e-9)
+
+    def reordered(density_g_cm3, speed_km_s, angle_deg):
+        return ablator(speed_km_s, angle_deg, density_g_cm3)
+
+    assert total(built_in.with_shield("wall", reordered)) == near(total(built_in), 1e-9)
     fixed = built_in.with_shield("wall", FixedDiameter(diameter_cm=0.05))
     assert total(built_in.with_shield("wall", Constant())) == near(total(fixed), 1e-12)
     assert total(built_in.with_shield("wall", lambda speed, angle, density: np.inf)) == 0
@@ -100,6 +107,14 @@ def test_faulty_function_is_reported_before_any_ray(no_rays, ble, message):
     no_rays()
     with pytest.raises(mm.InputError, match=f"shield 'wall'.*{message}"):
         study([box((1, 2, 3.21))], isotropic(), ble).run()
+
+
+@pytest.mark.parametrize(("bumpers_g_cm2", "share"), [(0.2, 0), (0.18, 1)])
+def test_result_says_when_the_bumpers_are_too_light(bumpers_g_cm2, share):
+    result = study(
+        [plate()], streams(0, 90, 25), replace(GARAGE, bumpers_g_cm2=bumpers_g_cm2)
+    ).run()
+    assert mm.verdict(result).broken_rule_share == share
 
 
 def test_result_says_how_much_is_extrapolated():

@@ -24,7 +24,7 @@ def test_run_prints_json_and_saves_the_result(tmp_path, capsys):
     expected = by_attitude(mm.load_study(file))
     assert printed["failures"] == near(expected.mean(), 1e-12)
     assert printed["probability_of_failure"] == near(-math.expm1(-expected.mean()), 1e-12)
-    labels = {"phase": "cruise", "population": "meteoroid", "region": "bus", "shield": "wall"}
+    labels = {"phase": "coast", "population": "meteoroid", "region": "tank", "shield": "wall"}
     assert printed["rows"] == [
         {**labels, "attitude": case, "failures": near(expected[case - 1], 1e-12)} for case in (1, 2)
     ]
@@ -34,7 +34,14 @@ def test_run_prints_json_and_saves_the_result(tmp_path, capsys):
 def test_run_prints_the_table_the_stand_ins_and_the_verdict(eev, capsys):
     assert main(["run", "msr_eev"]) == 0
     printed = capsys.readouterr().out
-    for expected in ("Stand-in orbiter", "Mars aerobraking 9", f"{total(eev):.3e}", "FAIL"):
+    for expected in (
+        "Stand-in orbiter",
+        "2 x 2 x 3 m",
+        "phase 'Launch'",
+        "Mars aerobraking 9",
+        f"{total(eev):.3e}",
+        "FAIL",
+    ):
         assert expected in printed
 
 
@@ -73,6 +80,7 @@ def test_lab_copies_notebooks_and_passes_flags_on(tmp_path, launched, before, af
     assert launched[0] == sys.executable
     assert launched[launched.index("jupyterlab") + 1 :] == [
         f"--ServerApp.root_dir={folder}",
+        "--LabApp.default_url=/lab/tree/01_mars_sample_return.ipynb",
         *before,
         *after,
     ]

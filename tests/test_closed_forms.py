@@ -127,6 +127,25 @@ def test_closed_box_hides_what_is_inside(sky, shadow_only):
     assert total(study([inside, shell], sky, parts=["inside"])) > 1
 
 
+def baffled_detector(length_m, tilt_deg):
+    """A 1 cm plate at the bottom of a tube 1 m across."""
+    tube = Revolved(profile_m=[[0, -0.01], [0.5, -0.01], [0.5, length_m]])
+    return [
+        part(tube, "baffle", rotation_deg=tilt_deg, shadow_only=True),
+        plate((0.01, 0.01), rotation_deg=tilt_deg),
+    ]
+
+
+@pytest.mark.parametrize("tilt_deg", [(0, 0, 0), (20, 33, 0)])
+@pytest.mark.parametrize("length_m", [0.5, 1, 2, 5, 10, 40])
+def test_detector_in_a_baffle_follows_its_view_factor(length_m, tilt_deg):
+    view_factor = 0.25 / (0.25 + length_m**2)
+    baffled = study(baffled_detector(length_m, tilt_deg), isotropic())
+    assert total(baffled) == near(
+        1e-4 / 4 * view_factor, 0.01 if length_m <= 5 else 0.03
+    )  # as documented
+
+
 def test_open_box_takes_through_its_opening_what_the_lid_would_have():
     without_lid = np.delete(box_triangles((1, 2, 1)), [8, 9], axis=0)
     assert total(study([part(soup(without_lid))], isotropic())) == near(10 / 4, TARGET)

@@ -34,6 +34,12 @@ def test_table_reads_the_same_however_it_was_saved(tmp_path, text, encoding):
     assert read(tmp_path, text, encoding) == EXPECTED
 
 
+def test_speed_shares_that_do_not_add_up_are_pointed_out(tmp_path):
+    (tmp_path / "speeds.csv").write_text("low_km_s,high_km_s,share\n0,10,0.5\n10,20,0.4\n")
+    with pytest.warns(UserWarning, match="speeds.csv: the shares add up to 0.9"):
+        assert mm.read_speed_table(tmp_path / "speeds.csv").mean_km_s == pytest.approx(8.5 / 0.9)
+
+
 def test_unused_column_is_pointed_out(tmp_path):
     with pytest.warns(UserWarning, match="rows.csv.*not used: 'density'"):
         read(tmp_path, HEADER.replace("\n", ",density\n") + "0,0,20,1,7.9\n")

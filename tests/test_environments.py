@@ -12,6 +12,7 @@ from builders import (
     near,
     part,
     plate,
+    spiral_sky,
     sporadic,
     streams,
     study,
@@ -51,12 +52,13 @@ def flight_frame(directions, position, velocity):
     return np.column_stack([(directions * axis).sum(axis=-1) for axis in (x, y, np.cross(x, y))])
 
 
+def cruise_radiants():
+    return flight_frame(draw_radiants(np.random.default_rng(0)), [-1, 0, 0], np.array([0, -1, 0]))
+
+
 def test_cruise_matches_drawing_particles_at_random():
-    radiants = flight_frame(
-        draw_radiants(np.random.default_rng(0)), [-1, 0, 0], np.array([0, -1, 0])
-    )
     hits = by_region(study([box()], sporadic()))[FACES]
-    assert hits.values == near(face_fluxes(radiants), 0.01)
+    assert hits.values == near(face_fluxes(cruise_radiants()), 0.01)
 
 
 @pytest.mark.parametrize(
@@ -134,6 +136,26 @@ def test_tabulated_law_is_straight_on_log_axes_and_reports_its_ends():
     hits = cube.sum([dim for dim in cube.dims if dim != "diameter"]).values
     assert hits == near(0.5 * np.array([1e4, 100, 10, 1, 1e-8]), 1e-4)
     assert cube["extrapolated_size_share"].values.ravel() == near([0.99, 1e-6, 1e-5, 1e-4, 1], 1e-6)
+
+
+def test_very_many_speeds_keep_their_effect():
+    speeds_km_s = np.random.default_rng(0).uniform(1, 70, 20_000)
+    hits = total(study([plate()], streams(0 * speeds_km_s, 90, speeds_km_s), ABLATOR))
+    assert hits == near(ablator_share(speeds_km_s).sum(), 1e-5)
+
+
+@pytest.mark.parametrize(
+    "sky", [sporadic(), streams(*spiral_sky(20_000), 20, 1 / 20_000)], ids=["sporadic", "table"]
+)
+def test_baffled_detector_sees_the_sky_that_it_points_at(sky):
+    tube = mm.geometry.Revolved(profile_m=[[0, -0.01], [0.5, -0.01], [0.5, 3]])
+    parts = [part(tube, "baffle", shadow_only=True), plate((0.01, 0.01))]
+    attitude = [10, 15, 40]
+    axis = Rotation.from_euler("xyz", attitude, degrees=True).apply([0, 0, 1])
+    cosines = cruise_radiants() @ axis
+    in_cone = np.mean(cosines * (cosines > 3 / np.hypot(3, 0.5)))
+    expected = in_cone if sky.kind == "sporadic" else 0.25 / 9.25 / 4
+    assert total(study(parts, sky, attitudes=[attitude])) == near(1e-4 * expected, 0.03)
 
 
 def test_table_rows_add_and_empty_rows_do_nothing():

@@ -73,6 +73,28 @@ def test_a_later_part_covers_the_face_that_it_lies_on():
     assert hits[["+z", "patch"]].values == near([0.8, 0.2], 0.005)
 
 
+def test_a_deck_shields_the_box_that_stands_on_it():
+    deck, unit = plate(name="deck"), box((0.5, 0.5, 0.5), position_m=(0, 0, 0.25))
+    for parts in ([deck, unit], [unit, deck]):
+        hits = by_region(study(parts, streams(0, -90)))
+        assert hits[hits > 0].to_dict() == {"deck": near(1, 1e-6)}
+
+
+@pytest.mark.parametrize("gap_m", np.geomspace(3e-7, 1e-5, 12))
+def test_close_layers_count_once_at_any_gap(gap_m):
+    layers = [plate(name="upper", position_m=(0, 0, gap_m)), plate(name="lower")]
+    assert total(study(layers, streams(0, [90, -90]))) == near(2, 1e-4)
+
+
+def test_a_small_part_flush_on_a_large_shadow_is_fully_lit():
+    turn_deg = (20, 33, 5)
+    below_m = Rotation.from_euler("xyz", turn_deg, degrees=True).apply([1, 2, -15])
+    hull = box((30, 30, 30), "hull", rotation_deg=turn_deg, position_m=below_m, shadow_only=True)
+    assert total(study([hull, plate((0.1, 0.1), rotation_deg=turn_deg)], isotropic())) == near(
+        0.01 / 4, 0.005
+    )
+
+
 def test_a_flat_pillow_is_a_sheet():
     # Closed, by its edges, but with no inside: both of its skins face the sky.
     corners = [[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0]]

@@ -82,7 +82,8 @@ def test_run_all_in_jupyterlab_shows_the_results(page, eev, tmp_path):
         probability = mm.verdict(eev.run()).probability_of_failure
         expect(shown.filter(has_text=f"{probability:.3e}")).to_contain_text("FAIL")
         expect(shown.locator("img")).to_have_count(3)
-        expect(page.locator("[data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)
+        red_text = page.locator("[data-mime-type='application/vnd.jupyter.stderr']")
+        assert red_text.all_inner_texts() == []
 
         live_view = shown.locator("iframe")
         for _ in range(60):

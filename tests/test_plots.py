@@ -63,14 +63,22 @@ def test_contour_shows_the_colour_of_the_face_in_view(monkeypatch, named, has_op
         pytest.skip("OpenGL is not available")
     monkeypatch.setattr("mmodlab.plots.contour_picture.can_render", lambda: has_opengl)
     contour = named.contour(HOSTILE)
+    limits = np.sort(contour["failures_per_m2"].values)[-2:]
     viridis = plt.colormaps["viridis"]
     for azimuth_deg, colour in ((0, viridis(1.0)), (90, viridis(0.0)), (180, (0.78,) * 3)):
-        ax = mm.plots.contour(contour, view_deg=(azimuth_deg, 0))
+        ax = mm.plots.contour(contour, view_deg=(azimuth_deg, 0), limits=limits)
         ax.figure.canvas.draw()
         pixels = np.asarray(ax.figure.canvas.buffer_rgba())[::-1]
         x, y = ax.transAxes.transform((0.5, 0.5)).astype(int)
         assert pixels[y, x, :3] / 255 == pytest.approx(colour[:3], abs=0.04)
         assert any("OpenGL" in text.get_text() for text in ax.texts) != has_opengl
+
+
+def test_colour_scale_is_not_stretched_by_nearly_hidden_faces(monkeypatch):
+    monkeypatch.setattr("mmodlab.plots.contour_picture.can_render", lambda: False)
+    sky = streams([0, 90, 180], 0, flux_m2_yr=[1, 0.1, 1e-6])
+    colour_bar = mm.plots.contour(study([box()], sky).contour()).figure.axes[1]
+    assert colour_bar.get_ylim() == near((0.1, 1), 1e-6)
 
 
 def test_import_loads_no_graphics():

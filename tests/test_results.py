@@ -35,6 +35,12 @@ def random_study(seed):
         plate(name="wing", position_m=rng.uniform(1, 2, 3), rotation_deg=rng.uniform(0, 90, 3)),
         part(mm.geometry.Box(size_m=(1, 1, 1)), "stage", position_m=(-2, 0, 0), shadow_only=True),
     ]
+    # Its well sees so little of the sky that it is traced apart.
+    well = [[0, 0], [0.05, 0], [0.05, 0.4]]
+    parts += [
+        part(mm.geometry.Revolved(profile_m=well), "well", position_m=(0, 0, 2), shadow_only=True),
+        plate((0.02, 0.02), "sensor", position_m=(0, 0, 2.01)),
+    ]
     phases = [
         mm.Phase(name="docked", duration_yr=0.5, environments=[sporadic(), debris, table]),
         mm.Phase(name="idle", duration_yr=1, environments=[]),
@@ -157,6 +163,28 @@ def test_regions_of_one_name_in_two_parts_stay_apart():
     assert hits[["a/+x", "b/+x"]].values == near([1, 2], 1e-6)
 
 
+def test_verdict_refuses_selections_that_would_hide_risk(mixed):
+    result = mixed.run()
+    with pytest.raises(mm.InputError, match="selection is empty"):
+        mm.verdict(result.sel(region=result["shield"] == "Wall"))
+    with pytest.raises(mm.InputError, match="has gaps"):
+        mm.verdict(result.where(result["attitude"] == 1))
+    with pytest.raises(mm.InputError, match="attitudes are gone"):
+        mm.verdict(result.sum("attitude"))
+    cell = result.isel(phase=0, attitude=0, population=0, region=0)
+    assert mm.risk_table(cell).loc["Total", "Total"] == cell["failures"].item()
+
+
+def test_verdict_names_what_was_not_assessed(mixed):
+    unassessed = mixed.with_phase("docked", parts=["stage"]).run()
+    assert "phase 'docked', phase 'idle', part 'body', part 'sensor'" in str(mm.verdict(unassessed))
+
+
+def test_requirement_that_looks_like_a_pnp_is_pointed_out(mixed):
+    with pytest.warns(UserWarning, match="write 0.01"):
+        replace(mixed, requirement=0.99)
+
+
 def test_verdict_and_table():
     edge_on_or_facing = study(
         [plate()], streams(0, 90, flux_m2_yr=0.01), attitudes=[[90, 0, 0], [0, 0, 0]]
@@ -164,7 +192,8 @@ def test_verdict_and_table():
     result = replace(edge_on_or_facing, requirement=0.006).run()
     outcome = mm.verdict(result)
     assert outcome.failures == near(0.005, 1e-6)
-    assert (outcome.passes, outcome.best_attitude, outcome.worst_attitude[0]) == (True, (1, 0), 2)
+    assert (outcome.passes, outcome.worst_attitude.number) == (True, 2)
+    assert "0, case 1 (90°, 0°, 0°)" in str(outcome)
     assert "1 in 201" in str(outcome)
     assert "the worst attitude fails" in str(outcome)
     assert mm.verdict(result.sel(attitude=2)).passes is False

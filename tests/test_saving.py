@@ -75,7 +75,7 @@ def test_what_cannot_be_saved_is_refused(tmp_path, small):
         (small.run().assign_attrs(extra={"a": 1}), "result.nc", "NetCDF cannot hold"),
         (small, "result.nc", "save_study"),
         (small.run(), "nowhere/result.nc", "does not exist"),
-        (small.run(), "study.toml", "not named as a result"),
+        (small.run(), "study.toml", "ends in .nc"),
     ):
         with pytest.raises(mm.InputError, match=message):
             mm.save(content, tmp_path / name)

@@ -22,12 +22,12 @@ from builders import (
 import mmodlab as mm
 
 
-def test_probe_behind_a_boom(tmp_path):
+def test_tank_beside_a_mast(tmp_path):
     result = mm.load_study(write_study(tmp_path)).run()
     depth_per_size = 5.24 * 95**-0.25 * 2.7**-0.5 * (20 / 5.05) ** (2 / 3)
     mass_g = np.pi / 6 * (0.1 / 1.8 / depth_per_size) ** (3 * 18 / 19)
-    expected = 2 * 1.5 * 0.9 * (mass_g / 1e-6) ** -1.34
-    assert result["failures"].sel(attitude=1, region="bus").item() == near(expected, 0.002)
+    expected = 2 * 1.5 * 0.75 * (mass_g / 1e-6) ** -1.34
+    assert result["failures"].sel(attitude=1, region="tank").item() == near(expected, 0.002)
 
 
 @pytest.mark.parametrize("name", ["msr_eev", "msr_eev_garage"])
@@ -70,8 +70,8 @@ def test_study_built_in_python_is_written_without_loss(tmp_path):
 
 def test_changed_mesh_is_not_saved_as_the_file_it_came_from(tmp_path):
     probe = mm.load_study(write_study(tmp_path))
-    bus = probe.parts[0]
-    larger = replace(bus, geometry=replace(bus.mesh, vertices_m=2 * bus.mesh.vertices_m))
+    tank = probe.parts[0]
+    larger = replace(tank, geometry=replace(tank.mesh, vertices_m=2 * tank.mesh.vertices_m))
     mm.save_study(replace(probe, parts=[larger, probe.parts[1]]), tmp_path / "larger.toml")
     assert mm.load_study(tmp_path / "larger.toml").parts[0].mesh.area_m2 == near(24, 1e-12)
 
@@ -104,7 +104,7 @@ def test_result_carries_its_study_hashes_and_versions(tmp_path):
 def test_edited_mesh_is_traced_again(tmp_path):
     file = write_study(tmp_path)
     before = total(mm.load_study(file))
-    (tmp_path / "bus.obj").write_text(obj_text(box_triangles((1, 4, 1))))
+    (tmp_path / "tank.obj").write_text(obj_text(box_triangles((1, 4, 1))))
     assert total(mm.load_study(file)) > 3 * before
 
 
@@ -118,9 +118,9 @@ def test_edited_mesh_is_traced_again(tmp_path):
         STUDY_TOML.replace("thickness_cm", "Thickness_CM")
         .replace("single_wall", "Single_Wall")
         .encode(),
-        STUDY_TOML.replace('"bus.obj"', r"'.\bus.obj'").encode(),
+        STUDY_TOML.replace('"tank.obj"', r"'.\tank.obj'").encode(),
     ],
-    ids=["bom", "utf-16", "utf-16 unmarked", "cp1252", "letter case", "backslash"],
+    ids=["mst", "utf-16", "utf-16 unmarked", "cp1252", "letter case", "backslash"],
 )
 def test_study_reads_the_same_however_it_was_saved(tmp_path, content):
     clean = mm.load_study(write_study(tmp_path))
@@ -141,48 +141,52 @@ def test_study_reads_the_same_however_it_was_saved(tmp_path, content):
         (
             "position_m",
             "position",
-            "part 'boom': unknown key 'position'. Did you mean 'position_m'",
+            "part 'mast': unknown key 'position'. Did you mean 'position_m'",
         ),
-        ("mesh =", "mseh =", "part 'bus': unknown key 'mseh'. Did you mean 'mesh'"),
+        ("mesh =", "mseh =", "part 'tank': unknown key 'mseh'. Did you mean 'mesh'"),
         ("units =", "unit =", "Did you mean 'units'"),
         ("ble =", "bel =", "Did you mean 'ble'"),
-        ("mass_index", "mass_idx", "phase 'cruise': environment 1: .*Did you mean 'mass_index'"),
+        ("mass_index", "mass_idx", "phase 'coast': environment 1: .*Did you mean 'mass_index'"),
         ("single_wall", "singlewall", "Did you mean 'single_wall'"),
         ("6061-T6", "6061", "material: .*Did you mean 'Al 6061-T6'"),
         (
-            "bus.obj",
-            "buss.obj",
-            "part 'bus': mesh: .*buss.obj: no such file. Did you mean 'bus.obj'",
+            "tank.obj",
+            "tnak.obj",
+            "part 'tank': mesh: .*tnak.obj: no such file. Did you mean 'tank.obj'",
         ),
         ("stream.csv", "data/stream.csv", "file: .*stream.csv: no such file"),
-        ("bus.obj", r"models\bus.obj", "forward slashes"),
-        ("bus.obj", r"C:\models\bus.obj", "line 8.*forward slashes"),
+        ("tank.obj", r"models\tank.obj", "forward slashes"),
+        ("tank.obj", r"C:\models\tank.obj", "line 8.*forward slashes"),
         ("= 0.1\n", "= -0.1\n", "shield 'wall': thickness_cm: -0.1 is out of range.*above 0"),
         ("= 0.1\n", "= nan\n", "thickness_cm: nan is out of range"),
         ("= 0.1\n", '= "1 mm"\n', "thickness_cm: '1 mm' is not a number"),
         ("= 0.1\n", "= 0,1\n", "line 21.*decimal point"),
         ("thickness_cm = 0.1\n", "", "thickness_cm is missing"),
-        ('shield = "wall"\n', "", "part 'bus': no shield is given for region 'bus'"),
+        ('shield = "wall"\n', "", "part 'tank': no shield is given for region 'tank'"),
         (
             'shield = "wall"',
             'shield = "wal"',
-            "part 'bus': unknown shield 'wal'. Did you mean 'wall'",
+            "part 'tank': unknown shield 'wal'. Did you mean 'wall'",
         ),
         ('shield = "wall"', 'region_shields = { lid = "wall" }', "unknown region 'lid'"),
-        ('units = "m"\n', "", "bus.obj: the file does not state its length unit"),
+        ('units = "m"\n', "", "tank.obj: the file does not state its length unit"),
         ('units = "m"', 'units = "metres"', "unknown units 'metres'"),
         ('units = "m"', 'shape = "box"', "give either mesh"),
         ("[1, 0, 0]", "[nan, 0, 0]", "position_m: nan"),
-        ("[0.1, 0.1, 3]", "[0.1, 3]", "size_m: has 2 numbers"),
-        ('["bus", "boom"]', '["bus", "bom"]', "phase 'cruise': unknown part 'bom'"),
-        ('["bus", "boom"]', '["boom"]', "nothing to assess"),
-        ('name = "boom"', 'name = "bus"', "2 parts are named 'bus'"),
+        ("[0.1, 0.25, 4]", "[0.1, 3]", "size_m: has 2 numbers"),
+        ('["tank", "mast"]', '["tank", "mst"]', "phase 'coast': unknown part 'mst'"),
+        ('["tank", "mast"]', '["mast"]', "nothing to assess"),
+        ('name = "mast"', 'name = "tank"', "2 parts are named 'tank'"),
         ("[[phases]]", "[phases]", "double brackets"),
         (
             "[[phases.environments]]",
             '[[phases]]\nname = "x"',
-            "phase 'cruise': it has no environment",
+            "phase 'coast': it has no environment",
         ),
+        ("thickness_cm", "thickness_mm", "convert the value too"),
+        ("mass_index = 1.34", "requirement = 0.1", "environment 1: 'requirement' .* move it up"),
+        ("[[phases.environments]]", "[[environments]]", r"Write \[\[phases.environments"),
+        ("true", "True", "lower case"),
         ("format = 1", "format = 2", "Upgrade mmodlab"),
         ("1e-3", "99.9", "requirement: 99.9.*at most 1"),
     ],
@@ -221,7 +225,7 @@ def test_any_value_of_a_wrong_type_gets_a_clear_error(tmp_path):
 
 def test_guessed_code_page_is_pointed_out(tmp_path):
     file = write_study(tmp_path)
-    file.write_bytes(STUDY_TOML.replace("Probe behind a boom", "Sonde à perche").encode("cp1252"))
+    file.write_bytes(STUDY_TOML.replace("Tank beside a mast", "Sonde à perche").encode("cp1252"))
     with pytest.warns(UserWarning, match="probe.toml: line 2 is not UTF-8"):
         assert mm.load_study(file).title == "Sonde à perche"
 

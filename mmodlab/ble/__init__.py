@@ -1,7 +1,7 @@
 """Ballistic limit equations (BLEs): the smallest sphere that makes a shield fail.
 
-A BLE is anything with a vectorised `critical_diameter_cm(speed_km_s, angle_deg, density_g_cm3)`,
-or a plain function of those three. The angle is from the surface normal.
+Each has the method `critical_diameter_cm(speed_km_s, angle_deg, density_g_cm3)`, which takes
+arrays. A shield also accepts your own function of those three. Head-on is 0°.
 """
 
 from mmodlab.ble.ablators import SLA561V, CarbonPhenolic

@@ -1,5 +1,6 @@
 """What all BLEs share, and how the engine calls one that a user wrote."""
 
+import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, ClassVar
@@ -25,15 +26,22 @@ class BLE(Parameters):
         speed, angle, density = np.broadcast_arrays(
             *(np.asarray(value, float) for value in (speed_km_s, angle_deg, density_g_cm3))
         )
-        if not ((speed >= 0) & (angle >= 0) & (angle <= 90) & (density > 0)).all():
+        is_valid = (speed >= 0) & (speed <= 300) & (density > 0) & (density <= 25)
+        if not (is_valid & (angle >= 0) & (angle <= 90)).all():
             raise InputError(
-                "give speeds of 0 or more, angles from 0 to 90° and densities above 0."
+                "give speeds up to 300 km/s, angles from 0 to 90° and densities up to 25 g/cm³."
             )
         with np.errstate(divide="ignore"):  # at zero speed, no size is enough
             return self._diameter_cm(speed, np.cos(np.radians(angle)), density)[()]
 
     def _diameter_cm(self, speed_km_s: Array, cosine: Array, density_g_cm3: Array) -> Array:
         raise NotImplementedError
+
+    def _breaks_rules(
+        self, speed_km_s: Array, cosine: Array, density_g_cm3: float, diameter_cm: Array
+    ) -> Array:
+        """Where the equation assumes more of the shield than it has, for the critical particle."""
+        return np.zeros(diameter_cm.shape, bool)
 
 
 def three_regimes(
@@ -62,7 +70,19 @@ def diameter_function(ble: Any) -> Callable[..., Any]:
             f"{ble!r} is not a BLE. Give one such as mm.ble.SLA561V(thickness_cm=1), or a "
             "function of (speed_km_s, angle_deg, density_g_cm3) that returns diameters in cm."
         )
+    if np.shape(getattr(ble, "tested_speeds_km_s", (0, 0))) != (2,):
+        raise InputError("tested_speeds_km_s must be two numbers: (slowest, fastest).")
     return function
+
+
+def _call(function: Callable[..., Any], *arrays: Array) -> Any:
+    """By name if the function uses our names, in whatever order; otherwise by position."""
+    by_name = dict(zip(("speed_km_s", "angle_deg", "density_g_cm3"), arrays, strict=True))
+    try:
+        has_names = by_name.keys() <= inspect.signature(function).parameters.keys()
+    except ValueError:  # a compiled function may not tell
+        has_names = False
+    return function(**by_name) if has_names else function(*arrays)
 
 
 def critical_diameters_cm(
@@ -71,7 +91,7 @@ def critical_diameters_cm(
     """A checked table (speed, angle) from any BLE."""
     speed, angle = np.meshgrid(speeds_km_s, angles_deg, indexing="ij")
     try:
-        answer = diameter_function(ble)(speed, angle, np.full(speed.shape, density_g_cm3))
+        answer = _call(diameter_function(ble), speed, angle, np.full(speed.shape, density_g_cm3))
         diameters_cm = np.broadcast_to(np.asarray(answer, float), speed.shape)
     except (TypeError, ValueError) as error:
         raise InputError(
@@ -87,6 +107,16 @@ def critical_diameters_cm(
             f"{angles_deg[column]:.3g}°. Return a positive diameter, or inf if none is enough."
         )
     return diameters_cm
+
+
+def breaks_rules(
+    ble: Any, speeds_km_s: Array, angles_deg: Array, density_g_cm3: float, diameters_cm: Array
+) -> Array:
+    """A table (speed, angle) of where the shield is outside its BLE's design rules."""
+    if not isinstance(ble, BLE):
+        return np.zeros(diameters_cm.shape, bool)
+    cosines = np.cos(np.radians(angles_deg))
+    return ble._breaks_rules(speeds_km_s[:, None], cosines, density_g_cm3, diameters_cm)
 
 
 def is_untested(ble: Any, speeds_km_s: Array) -> Array:

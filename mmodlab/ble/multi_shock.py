@@ -14,8 +14,8 @@ class MultiShock(BLE):
     """Four equally spaced ceramic cloths before an aluminium wall.
 
     Christiansen, Int. J. Impact Eng. 14, 145-156 (1993). Tested at 2.5 to 7 km/s and up to 75°.
-    The fast regime takes the bumpers to be heavy enough (0.19 d ρ) and the spacing to be over
-    15 d, and does not check: lighter bumpers there cost nothing on paper.
+    Above the slow regime it assumes bumpers of 0.19 d ρ or more and a spacing of over 15 d, so
+    lighter bumpers cost almost nothing on paper. Results count the failures that this affects.
     """
 
     kind: ClassVar[str] = "multi_shock"
@@ -40,3 +40,9 @@ class MultiShock(BLE):
             return 0.358 * shield / (density_g_cm3 * speed * cosine) ** (1 / 3)
 
         return three_regimes(speed_km_s, slow_cm, 2.4 / cosine**0.5, fast_cm, 6.4 / cosine**0.25)
+
+    def _breaks_rules(
+        self, speed_km_s: Array, cosine: Array, density_g_cm3: float, diameter_cm: Array
+    ) -> Array:
+        largest_cm = min(self.bumpers_g_cm2 / (0.19 * density_g_cm3), self.spacing_cm / 15)
+        return (speed_km_s > 2.4 / cosine**0.5) & (diameter_cm > largest_cm)

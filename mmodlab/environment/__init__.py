@@ -1,4 +1,4 @@
-"""What flies where. Every flux is cumulative in size, per m² of cross-section per year."""
+"""Models of meteoroids and debris. Fluxes are cumulative in size, and per m² of cross-section."""
 
 from mmodlab.environment.isotropic import Isotropic
 from mmodlab.environment.speeds import SpeedTable

@@ -71,7 +71,9 @@ class GivenSizes(Environment):
 
     density_g_cm3: float = number("Particle density", above=0, at_most=25)
     reference_mass_g: float | None = number("The flux is of this mass or more", None, above=0)
-    mass_index: float | None = number("Flux falls as mass ** -index", None, above=0, at_most=5)
+    mass_index: float | None = number(
+        "Cumulative flux falls as mass ** -index", None, above=0, at_most=5
+    )
     diameters_mm: tuple[float, ...] | None = numbers("Sizes of a tabulated law", None, above=0)
     relative_fluxes: tuple[float, ...] | None = numbers(
         "Multiples of the flux, for each of those sizes or more", None, above=0

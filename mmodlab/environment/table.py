@@ -15,6 +15,8 @@ from mmodlab.parameters import Range, instance
 
 MOST_TRACED_DIRECTIONS = 512
 CELLS_PER_RADIAN = 32  # 1.8°, so that any ring round the sky fits in the number above
+MOST_EXACT_SPEEDS = 2_000
+SPEED_STEPS_PER_KM_S = 20
 
 COLUMN_RANGES = {
     "azimuth_deg": Range(at_least=-360, at_most=360),
@@ -60,7 +62,9 @@ class Table(GivenSizes):
 
     def _component(self, directions: Array, rows: Array, is_diffuse: bool) -> Component:
         distinct_directions, direction = _distinct(directions[rows].round(12))
-        speeds_km_s, speed = np.unique(self.streams.speed_km_s[rows], return_inverse=True)
+        speeds_km_s, speed = _distinct_speeds(
+            self.streams.speed_km_s[rows], self.streams.flux_m2_yr[rows]
+        )
         return Component(
             population=self.population,
             density_g_cm3=self.density_g_cm3,
@@ -90,6 +94,15 @@ def _pick_traced_rows(directions: Array, fluxes: Array) -> tuple[Array, Array]:
     centres = np.column_stack([np.bincount(cell, weights * axis) for axis in directions.T])
     centres = centres / np.linalg.norm(centres, axis=1, keepdims=True)
     return np.where(is_traced[:, None], centres[cell], directions), is_traced
+
+
+def _distinct_speeds(speeds_km_s: Array, fluxes: Array) -> tuple[Array, Array]:
+    """The speeds, and which is each row's. Very many are merged in fine steps, to bound memory."""
+    distinct_km_s, which = np.unique(speeds_km_s, return_inverse=True)
+    if len(distinct_km_s) <= MOST_EXACT_SPEEDS:
+        return distinct_km_s, which
+    _, which = np.unique(np.floor(speeds_km_s * SPEED_STEPS_PER_KM_S), return_inverse=True)
+    return (np.bincount(which, fluxes * speeds_km_s) / np.bincount(which, fluxes)).round(9), which
 
 
 def _distinct(vectors: Array) -> tuple[Array, Array]:

@@ -1,1 +1,1 @@
-"""One reader per file format, and the saving and loading of results."""
+"""Files in and out: meshes, CSV tables, TOML and NetCDF."""

@@ -26,7 +26,7 @@ def read_columns(text: str, wanted: Mapping[str, Range]) -> dict[str, list[float
         if header.count(name) > 1:
             raise InputError(f"line {header_line}: there are two {name!r} columns. Remove one.")
     if unused := [name for name in header if name and name not in wanted]:
-        warn(f"these columns are not used: {listed(unused)}.")
+        warn(f"these columns are not used: {listed(unused)}. All rows count, whatever those hold.")
 
     cells: list[tuple[int, str, str]] = []
     for line, row in rows:

@@ -54,6 +54,8 @@ def read_bytes(path: PathLike, units: str | None = None) -> tuple[bytes, Source]
         raise InputError(f"cannot be read ({error.strerror}). Check its permissions.") from error
     if not content.strip():
         raise InputError("the file is empty. Save or export it again.")
+    if content.startswith(b"version https://git-lfs"):
+        raise InputError("this is a Git LFS pointer, not the file. Run git lfs pull.")
     return content, Source(file, hashlib.sha256(content).hexdigest(), units)
 
 

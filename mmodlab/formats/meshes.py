@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from mmodlab.errors import InputError, listed, located, unknown
+from mmodlab.errors import InputError, listed, located
 from mmodlab.formats.files import PathLike, existing_file, read_bytes
 from mmodlab.formats.obj import read_obj
 from mmodlab.formats.ply import read_ply
@@ -25,7 +25,9 @@ def read_mesh(path: PathLike, units: str | None = None) -> Mesh:
         suffix = Path(path).suffix.lower()
         existing_file(path)
         if suffix not in (*READERS, *VTK_SUFFIXES):
-            raise unknown("mesh format", suffix, [*READERS, *VTK_SUFFIXES])
+            raise InputError(
+                f"this format is not read. Export a mesh as {listed([*READERS, *VTK_SUFFIXES])}."
+            )
         if units is None:
             raise InputError(
                 'the file does not state its length unit. Add units = "m", or whichever of '

@@ -1,5 +1,7 @@
 """Results on disk, as NetCDF-4."""
 
+import os
+
 import xarray as xr
 
 from mmodlab.errors import InputError, located
@@ -15,15 +17,14 @@ UNNAMED = "values"
 def check_result_destination(path: PathLike) -> None:
     """Also keeps a slip of the fingers from writing a result over a study file or a mesh."""
     with located(path):
-        file = check_destination(path)
-        if file.exists() and file.suffix.lower() not in (".nc", ".nc4", ".h5"):
-            raise InputError(
-                "this file exists and is not named as a result. Give a name ending in .nc."
-            )
+        if check_destination(path).suffix.lower() not in (".nc", ".nc4"):
+            raise InputError("results are saved as NetCDF. Give a name that ends in .nc.")
 
 
 def save(result: xr.Dataset | xr.DataArray, path: PathLike) -> None:
     """Save a result, cube or contour. An earlier file is replaced only by a complete new one."""
+    if isinstance(result, str | os.PathLike):
+        raise InputError("the result comes first and the path second: save(result, path).")
     check_result_destination(path)
     with located(path):
         if isinstance(result, xr.DataArray):
@@ -58,7 +59,8 @@ def load(path: PathLike) -> xr.Dataset | xr.DataArray:
             dataset = xr.load_dataset(file, engine="h5netcdf", decode_timedelta=False)
         except (KeyError, OSError, RuntimeError, ValueError) as error:
             raise InputError(
-                "this is not a NetCDF-4 file, or it is damaged. Give a file that mmodlab saved."
+                "this is not a NetCDF-4 file, or it is damaged. Give a file that mm.save wrote; "
+                "a study file is opened with load_study."
             ) from error
         version = dataset.attrs.get(FORMAT_ATTRIBUTE)
         if version is None:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from mmodlab.environment import speeds, table
-from mmodlab.errors import located
+from mmodlab.errors import located, warn
 from mmodlab.formats.csv_columns import read_columns
 from mmodlab.formats.files import PathLike, decode, read_bytes
 from mmodlab.parameters import Range
@@ -17,7 +17,11 @@ def read_streams(path: PathLike) -> table.Streams:
 
 def read_speed_table(path: PathLike) -> speeds.SpeedTable:
     """Read the columns low_km_s, high_km_s and share."""
-    return _read(path, speeds.SpeedTable, speeds.COLUMN_RANGES)
+    speed_table = _read(path, speeds.SpeedTable, speeds.COLUMN_RANGES)
+    total = speed_table.share.sum()
+    if not (0.99 < total < 1.01 or 99 < total < 101):
+        warn(f"{path}: the shares add up to {total:.4g}, and are scaled to 1. Is a row missing?")
+    return speed_table
 
 
 def _read(path: PathLike, kind: type, columns: Mapping[str, Range]) -> Any:

@@ -28,8 +28,12 @@ def _cure(line: str, complaint: str) -> str:
         return 'Use straight quotes ("), not curly ones.'
     if "\xa0" in line:
         return "Replace the non-breaking space with a plain one."
-    if re.search(r"=\s*-?\d+,\d", line):
-        return "Write numbers with a decimal point and no thousands separators."
+    if re.search(r"=\s*-?(\d+,\d|\.\d|\d+\.\s*$)", line):
+        return (
+            "Write numbers like 0.5: a decimal point between digits, and no thousands separators."
+        )
+    if re.search(r"(?i)=\s*(true|false)\b", line):
+        return "Write true or false in lower case."
     if "overwrite" in complaint or "twice" in complaint:
         return "Give each key and [table] once; lists of tables are written [[like this]]."
     return 'Write key = value, with text in "quotes"; start a comment with #.'

@@ -9,6 +9,7 @@ from scipy.integrate import lebedev_rule
 from scipy.spatial import ConvexHull, KDTree
 
 from mmodlab.arrays import Array, read_only
+from mmodlab.geometry.mesh import bisect
 
 
 def unit_vectors(azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> Array:
@@ -39,9 +40,7 @@ def sky_grid() -> tuple[Array, Array]:
         directions = np.concatenate(
             [directions + np.outer(on_plane, step), directions[on_plane] - step]
         )
-    return read_only(directions / np.linalg.norm(directions, axis=1, keepdims=True)), read_only(
-        shares
-    )
+    return read_only(_normalised(directions)), read_only(shares)
 
 
 def spread_over_grid(directions: Array) -> sparse.csr_array:
@@ -55,6 +54,36 @@ def spread_over_grid(directions: Array) -> sparse.csr_array:
     spread = sparse.csr_array((weights.ravel(), places), (len(sky_grid()[0]), len(directions)))
     spread.eliminate_zeros()
     return spread
+
+
+@cache
+def grid_neighbours() -> sparse.csr_array:
+    """Weights (direction, direction) that average over each grid direction and those next to it."""
+    corners = _grid_triangles()[0]
+    pairs = (corners.repeat(3, axis=1).ravel(), np.tile(corners, 3).ravel())
+    shared = sparse.csr_array((np.ones(len(pairs[0])), pairs))
+    return sparse.csr_array(shared / shared.sum(axis=1)[:, None])
+
+
+def finer_sky(is_of_interest: Array, count: int) -> tuple[Array, Array]:
+    """Directions and their shares of the sky: about `count` of them around the grid directions
+    of interest, and one in each of the grid's other triangles."""
+    corners = _grid_triangles()[0]
+    is_cut = is_of_interest[corners].any(axis=1)
+    triangles = sky_grid()[0][corners]
+    cuts = np.zeros(len(corners), int)
+    while is_cut.any() and is_cut.sum() * 2 ** (cuts.max() + 0.5) < count:
+        cuts += is_cut
+    pieces, _ = bisect(triangles, cuts)
+    first, second, third = _normalised(pieces).transpose(1, 0, 2)
+    # Van Oosterom and Strackee's solid angle of a triangle.
+    volumes = np.abs((first * np.cross(second, third)).sum(axis=1))
+    cosines = (first * second + second * third + third * first).sum(axis=1)
+    return _normalised(first + second + third), np.arctan2(volumes, 1 + cosines) / (2 * np.pi)
+
+
+def _normalised(vectors: Array) -> Array:
+    return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
 
 
 def _enclosing(directions: Array, candidates: int) -> tuple[Array, Array]:

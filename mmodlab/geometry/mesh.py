@@ -87,6 +87,25 @@ def split_into_triangles(vertices: Array, faces: Array) -> tuple[Array, Array]:
     return np.concatenate([corners, quads[:, [0, 2, 3]]])[order], face[order]
 
 
+def bisect(triangles: Array, cuts: Array) -> tuple[Array, Array]:
+    """Halve each triangle across its longest edge, `cuts` times over. Also gives each parent."""
+    parent = np.arange(len(triangles))
+    finished = []
+    for cuts_made in range(cuts.max(initial=0) + 1):
+        is_finished = cuts[parent] == cuts_made
+        finished.append((triangles[is_finished], parent[is_finished]))
+        triangles, parent = triangles[~is_finished], parent[~is_finished].repeat(2)
+        edges = np.roll(triangles, -1, axis=1) - triangles
+        # The weights settle ties the same way wherever the model is and whatever its scale.
+        longest = ((edges**2).sum(axis=2) * [1, 1.0001, 1.0002]).argmax(axis=1)
+        start, end, apex = (triangles[np.arange(len(longest)), (longest + k) % 3] for k in range(3))
+        middle = (start + end) / 2
+        triangles = np.stack([apex, start, middle, end, apex, middle], axis=1).reshape(-1, 3, 3)
+    pieces, parent = map(np.concatenate, zip(*finished, strict=True))
+    order = np.argsort(parent, kind="stable")  # neighbouring rays trace faster
+    return pieces[order], parent[order]
+
+
 def _clean_vertices(values: Any) -> Array:
     vertices = read_only(values)
     if vertices.ndim != 2 or vertices.shape[1] != 3:

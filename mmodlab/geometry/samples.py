@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from mmodlab.arrays import Array
-from mmodlab.geometry.directions import unit_vectors
-from mmodlab.geometry.projection import crossings
+from mmodlab.geometry.layers import covered_sides
+from mmodlab.geometry.mesh import bisect
 from mmodlab.geometry.surface import RAY_OFFSET, Surface
 
 MOST_VARIANTS, MOST_POINTS = 32, 1_000_000
@@ -18,15 +18,27 @@ EDGE_ON_COSINE = 1e-6  # below this, float32 cannot tell grazing from edge-on
 @dataclass(frozen=True, eq=False)
 class Samples:
     origins: Array  # (variant, sample, axis), float32, in the tracer's coordinates
+    is_bare: Array  # (variant, sample): no other face lies on that point
     normals: Array  # (axis, sample), float32
     areas_m2: Array
     face: Array
     region: Array
     face_areas_m2: Array  # per face: one side, less what another face covers
 
-    def origins_for(self, direction: Array) -> Array:
+    def variant_for(self, direction: Array) -> int:
         """Each direction takes a variant by lot, so that a sky tries many points in each piece."""
-        return self.origins[zlib.crc32(direction.tobytes()) % len(self.origins)]
+        return zlib.crc32(direction.tobytes()) % len(self.origins)
+
+    def only(self, kept: Array) -> "Samples":
+        return Samples(
+            origins=self.origins.compress(kept, axis=1),
+            is_bare=self.is_bare.compress(kept, axis=1),
+            normals=self.normals.compress(kept, axis=1),
+            areas_m2=self.areas_m2[kept],
+            face=self.face[kept],
+            region=self.region[kept],
+            face_areas_m2=self.face_areas_m2,
+        )
 
     def cosines(self, direction: Array) -> Array:
         """cos β at each sample, for particles that come from `direction`."""
@@ -43,43 +55,27 @@ def sample_surface(surface: Surface, count: int) -> Samples:
         np.minimum(region_areas_m2.sum(), region_areas_m2 * max(32, surface.region_count)) / count
     )
     cuts = np.log2(surface.areas_m2 / wanted_m2[surface.region]).round().clip(0).astype(int)
-    pieces, triangle = _bisect(surface.triangles, cuts)
+    pieces, triangle = bisect(surface.triangles, cuts)
     points = _scatter(pieces)
 
-    counted = ~_covered(points[0], triangle, surface)
-    areas_m2 = counted * surface.areas_m2[triangle] / 2.0 ** cuts[triangle]
-    face_areas_m2 = np.bincount(surface.face[triangle], areas_m2, surface.face_count)
+    is_bare = ~covered_sides(points, triangle, surface)
+    areas_m2 = surface.areas_m2[triangle] / 2.0 ** cuts[triangle]
+    bare_m2 = areas_m2 * (is_bare[..., 0] | is_bare[..., 1]).mean(axis=0)
+    face_areas_m2 = np.bincount(surface.face[triangle], bare_m2, surface.face_count)
 
-    piece, is_back = np.nonzero(counted[:, None] & (surface.inner_side[triangle, None] != [1, -1]))
+    is_outer = surface.inner_side[triangle, None] != [1, -1]
+    piece, is_back = np.nonzero(is_outer & is_bare.any(axis=0))
     triangle = triangle[piece]
     normals = (np.where(is_back[:, None], -1, 1) * surface.normals[triangle]).astype(np.float32)
     return Samples(
         origins=points.take(piece, axis=1) + RAY_OFFSET * normals,
+        is_bare=is_bare.reshape(len(points), -1).take(2 * piece + is_back, axis=1),
         normals=np.ascontiguousarray(normals.T),
         areas_m2=areas_m2[piece],
         face=surface.face[triangle],
         region=surface.region[triangle],
         face_areas_m2=face_areas_m2,
     )
-
-
-def _bisect(triangles: Array, cuts: Array) -> tuple[Array, Array]:
-    """Halve each triangle across its longest edge, `cuts` times over. Also gives each parent."""
-    parent = np.arange(len(triangles))
-    finished = []
-    for cuts_made in range(cuts.max() + 1):
-        is_finished = cuts[parent] == cuts_made
-        finished.append((triangles[is_finished], parent[is_finished]))
-        triangles, parent = triangles[~is_finished], parent[~is_finished].repeat(2)
-        edges = np.roll(triangles, -1, axis=1) - triangles
-        # The weights settle ties the same way wherever the model is and whatever its scale.
-        longest = ((edges**2).sum(axis=2) * [1, 1.0001, 1.0002]).argmax(axis=1)
-        start, end, apex = (triangles[np.arange(len(longest)), (longest + k) % 3] for k in range(3))
-        middle = (start + end) / 2
-        triangles = np.stack([apex, start, middle, end, apex, middle], axis=1).reshape(-1, 3, 3)
-    pieces, parent = map(np.concatenate, zip(*finished, strict=True))
-    order = np.argsort(parent, kind="stable")  # neighbouring rays trace faster
-    return pieces[order], parent[order]
 
 
 def _scatter(pieces: Array) -> Array:
@@ -99,16 +95,3 @@ def _scatter(pieces: Array) -> Array:
             corners[0] + u * (corners[1] - corners[0]) + v * (corners[2] - corners[0])
         )
     return points
-
-
-def _covered(points: Array, triangle: Array, surface: Surface) -> Array:
-    """Points that lie on a triangle of higher rank too. Rays cannot tell such layers apart."""
-    covered = np.zeros(len(points), bool)
-    direction = unit_vectors(37.123, 33.789)  # in no plane that a model is likely to hold
-    for point, other, distance in crossings(points, surface.triangles, direction):
-        own = triangle[point]
-        gap = np.abs(distance * np.einsum("ij,j", surface.normals[other], direction))
-        parallel = np.abs((surface.normals[own] * surface.normals[other]).sum(axis=1)) > 0.999
-        outranked = surface.rank[other] > surface.rank[own]
-        covered[point[parallel & outranked & (gap < 0.95 * RAY_OFFSET)]] = True
-    return covered

@@ -9,7 +9,7 @@ from scipy.spatial.transform import Rotation
 
 from mmodlab.arrays import Array
 from mmodlab.geometry.directions import unit_vectors
-from mmodlab.geometry.mesh import Mesh, area_vectors, face_regions, split_into_triangles
+from mmodlab.geometry.mesh import Mesh, area_vectors, bisect, face_regions, split_into_triangles
 from mmodlab.geometry.sides import closed_bodies
 from mmodlab.geometry.tracers import TRACERS, Tracer
 
@@ -75,16 +75,18 @@ def assemble(placed: Sequence[PlacedMesh], tracer_name: str) -> Surface:
     )
 
     low_m, high_m = triangles_m.min(axis=(0, 1)), triangles_m.max(axis=(0, 1))
-    everything = np.concatenate([triangles_m, *shadows_m]) - (low_m + high_m) / 2
-    everything /= (high_m - low_m).max() / 2
-    triangles = everything[: len(triangles_m)]
-    tracer = TRACERS[tracer_name](everything)
+    centre_m, half_size_m = (low_m + high_m) / 2, (high_m - low_m).max() / 2
+    triangles = (triangles_m - centre_m) / half_size_m
+    shadows = [_cut_where_near((one_m - centre_m) / half_size_m) for one_m in shadows_m]
+    tracer = TRACERS[tracer_name](np.concatenate([triangles, *shadows]))
 
     vectors_m2 = area_vectors(triangles_m)
     areas_m2 = np.linalg.norm(vectors_m2, axis=1)
     normals = vectors_m2 / areas_m2[:, None]
     leaks = _sees_sky(triangles.mean(axis=1), inner_side[:, None] * normals, tracer)
     inner_side[np.isin(body, body[leaks])] = 0
+    # A sheet in the plane of a closed body's face lies on the outside of it.
+    rank += face_count * (inner_side == 0)
     return Surface(
         triangles,
         normals,
@@ -120,6 +122,26 @@ def _distinct_triangles(mesh: Mesh) -> tuple[Array, Array, Array]:
     areas_m2 = np.linalg.norm(area_vectors(vertices_m[corners]), axis=1)
     has_area = areas_m2 > 1e-14 * areas_m2.sum()
     return vertices_m, corners[has_area], face[first[has_area]]
+
+
+def _cut_where_near(shadows: Array) -> Array:
+    """Cut up large shadowing triangles where they pass through the assessed parts' box.
+
+    Float32 misplaces a triangle by more the farther out its corners are, and a large one would
+    swallow the rays of a small part that is mounted on it.
+    """
+    finished = []
+    while len(shadows):
+        vectors = area_vectors(shadows)
+        passes_near = (
+            (shadows.min(axis=1) < 1.01).all(axis=1)
+            & (shadows.max(axis=1) > -1.01).all(axis=1)
+            & (np.abs((vectors * shadows[:, 0]).sum(axis=1)) < 1.01 * np.abs(vectors).sum(axis=1))
+        )
+        too_large = passes_near & (np.abs(shadows).max(axis=(1, 2)) > 4)
+        finished.append(shadows[~too_large])
+        shadows, _ = bisect(shadows[too_large], np.ones(too_large.sum(), int))
+    return np.concatenate(finished)
 
 
 def _sees_sky(centres: Array, inward_normals: Array, tracer: Tracer) -> Array:

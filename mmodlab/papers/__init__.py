@@ -1,1 +1,1 @@
-"""One module per paper, holding its published values. Nothing that computes reads them."""
+"""Numbers printed in the literature, kept for comparison. The engine never reads them."""

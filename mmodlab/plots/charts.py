@@ -26,6 +26,8 @@ def v_beta(cube: xr.DataArray, ax: Axes | None = None) -> Axes:
     """
     if not isinstance(cube, xr.DataArray) or not {"speed", "angle"} <= set(cube.dims):
         raise InputError("give a cube from study.flux_cube(), with its speed and angle axes.")
+    if "diameter" not in cube.coords:
+        raise InputError("diameters are cumulative, so select one of them instead of summing.")
     if cube["diameter"].size > 1:
         first = cube["diameter"].values[0]
         raise InputError(f"the cube has several diameters. Pick one: cube.sel(diameter={first:g}).")

@@ -8,7 +8,7 @@ from matplotlib.colors import LogNorm
 from mmodlab.arrays import Array
 from mmodlab.geometry.directions import unit_vectors
 from mmodlab.plots import contour_colours as colours
-from mmodlab.plots.contour_colours import ColouredFaces, coloured_faces
+from mmodlab.plots.contour_colours import ColouredFaces, Limits, coloured_faces
 from mmodlab.plots.opengl import NO_OPENGL, can_render
 
 DEFAULT_VIEW_DEG = (40.0, 25.0)
@@ -20,9 +20,10 @@ def contour_scene(
     plotter: pv.Plotter | None = None,
     *,
     view_deg: tuple[float, float] = DEFAULT_VIEW_DEG,
+    limits: Limits = None,
 ) -> pv.Plotter:
     """Add a contour to a pyvista plotter, or to a new one. The arguments are `contour`'s."""
-    faces = coloured_faces(contour, quantity)
+    faces = coloured_faces(contour, quantity, limits)
     if plotter is None:
         if not can_render():
             raise RuntimeError(f"{NO_OPENGL} mm.plots.contour() works without it.")

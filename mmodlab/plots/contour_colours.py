@@ -8,8 +8,8 @@ from matplotlib import colormaps
 from matplotlib.colors import LogNorm, Normalize
 
 from mmodlab.arrays import Array
-from mmodlab.errors import InputError
-from mmodlab.parameters import clean_choice
+from mmodlab.errors import InputError, located
+from mmodlab.parameters import Range, clean_choice
 
 LABELS = {
     "failures_per_m2": "Expected failures per m²",
@@ -18,7 +18,7 @@ LABELS = {
     "k_factor": "k factor",
 }
 LOGARITHMIC = ("failures_per_m2", "impacts_per_m2")
-MOST_DECADES = 5
+Limits = tuple[float, float] | None
 UNTOUCHED = "#c8c8c8"  # where nothing arrives
 SHADOW_COLOUR, SHADOW_OPACITY = "#8090a0", 0.15
 COLOUR_MAP = colormaps["viridis"].with_extremes(bad=UNTOUCHED)
@@ -33,7 +33,7 @@ class ColouredFaces:
     label: str
 
 
-def coloured_faces(contour: xr.Dataset, quantity: str) -> ColouredFaces:
+def coloured_faces(contour: xr.Dataset, quantity: str, limits: Limits) -> ColouredFaces:
     if not isinstance(contour, xr.Dataset) or "corners_m" not in contour.coords:
         raise InputError("this is not a contour. Give the dataset that study.contour() returns.")
     quantity = clean_choice("quantity", quantity, LABELS)
@@ -41,14 +41,15 @@ def coloured_faces(contour: xr.Dataset, quantity: str) -> ColouredFaces:
     if not drawn.any():
         raise InputError("nothing is assessed in this contour. Choose another phase or population.")
     values = contour[quantity].values[drawn]
-    touched = values[values > 0]
-    highest = touched.max() if touched.size else 1.0
-    if quantity in LOGARITHMIC:
-        # At least a factor of two, so that rounding is not shown as a pattern.
-        lowest = np.clip(touched.min(initial=highest), highest / 10**MOST_DECADES, highest / 2)
-        scale: Normalize = LogNorm(lowest, highest)
-    else:
-        scale = Normalize(0, highest)
+    is_logarithmic = quantity in LOGARITHMIC
+    if limits is None:
+        impacts = (contour["impacts_per_m2"] * contour["area_m2"]).values[drawn]
+        limits = _telling_limits(values, impacts, is_logarithmic)
+    with located("limits"):
+        lowest, highest = (Range(above=0) if is_logarithmic else Range()).clean_all(limits, 2)
+        if lowest >= highest:
+            raise InputError("give the lower one first.")
+    scale = (LogNorm if is_logarithmic else Normalize)(lowest, highest)
     return ColouredFaces(
         corners_m=contour["corners_m"].values[drawn],
         shadow_corners_m=contour["shadow_corners_m"].values,
@@ -56,3 +57,19 @@ def coloured_faces(contour: xr.Dataset, quantity: str) -> ColouredFaces:
         scale=scale,
         label=LABELS[quantity].format(size=f"{contour.attrs['diameter_mm']:g} mm"),
     )
+
+
+def _telling_limits(values: Array, impacts: Array, is_logarithmic: bool) -> tuple[float, float]:
+    highest = values.max() or 1.0
+    if not is_logarithmic:
+        return 0.0, highest
+    # Faces that together take under 1 % of the impacts are all but hidden, and would stretch
+    # the scale until every visible face had one colour.
+    weights = impacts * (values > 0)
+    lowest = (
+        np.quantile(values, 0.01, weights=weights, method="inverted_cdf")
+        if weights.any()
+        else highest
+    )
+    # At least a factor of two, so that rounding is not shown as a pattern.
+    return min(float(lowest), highest / 2), highest

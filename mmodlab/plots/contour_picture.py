@@ -13,7 +13,7 @@ from matplotlib.colors import to_rgba
 from mmodlab.plots import contour_colours as colours
 from mmodlab.plots.charts import new_axes
 from mmodlab.plots.contour_3d import DEFAULT_VIEW_DEG, add_faces, contour_scene, view_axes
-from mmodlab.plots.contour_colours import ColouredFaces, coloured_faces
+from mmodlab.plots.contour_colours import ColouredFaces, Limits, coloured_faces
 from mmodlab.plots.opengl import NO_OPENGL, can_render
 
 
@@ -23,25 +23,27 @@ def contour(
     ax: Axes | None = None,
     *,
     view_deg: tuple[float, float] = DEFAULT_VIEW_DEG,
+    limits: Limits = None,
 ) -> Axes:
     """Draw a quantity of `study.contour()` on the mesh, rendered by pyvista.
 
     `view_deg` is the viewer's azimuth and elevation in the model's frame. Faces that nothing
-    reaches are grey, and parts that only cast shadow are see-through.
+    reaches are grey, and parts that only cast shadow are see-through. `limits` fixes the ends of
+    the colour scale, so that two pictures can be compared.
     """
-    faces = coloured_faces(contour, quantity)
+    faces = coloured_faces(contour, quantity, limits)
     ax = ax or new_axes(6.4, 4.8)
     if can_render():
         _render(ax, faces, view_deg)
     else:
         _paint(ax, faces, view_deg)
     ax.set_axis_off()
-    is_cut_off = (faces.values < faces.scale.vmin).any()
+    below, above = (faces.values < faces.scale.vmin).any(), (faces.values > faces.scale.vmax).any()
     ax.figure.colorbar(
         ScalarMappable(faces.scale, colours.COLOUR_MAP),
         ax=ax,
         label=faces.label + (" (grey: none)" if np.isnan(faces.values).any() else ""),
-        extend="min" if is_cut_off else "neither",
+        extend=("both" if above else "min") if below else ("max" if above else "neither"),
         shrink=0.85,
     )
     chosen = [contour.attrs.get("phase", "Whole mission"), contour.attrs.get("population")]
@@ -56,12 +58,13 @@ def show_contour(
     quantity: str = "failures_per_m2",
     *,
     view_deg: tuple[float, float] = DEFAULT_VIEW_DEG,
+    limits: Limits = None,
 ) -> None:
     """Show a contour that turns with the mouse or, without OpenGL, a picture that says why not."""
     if can_render():
-        contour_scene(dataset, quantity, view_deg=view_deg).show()
+        contour_scene(dataset, quantity, view_deg=view_deg, limits=limits).show()
     else:
-        contour(dataset, quantity, view_deg=view_deg)
+        contour(dataset, quantity, view_deg=view_deg, limits=limits)
 
 
 def _render(ax: Axes, faces: ColouredFaces, view_deg: tuple[float, float]) -> None:

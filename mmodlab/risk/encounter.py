@@ -7,13 +7,21 @@ from typing import Any
 import numpy as np
 
 from mmodlab.arrays import Array
-from mmodlab.ble.base import critical_diameters_cm, is_untested
+from mmodlab.ble.base import breaks_rules, critical_diameters_cm, is_untested
 from mmodlab.environment.component import Component
 from mmodlab.environment.size_laws import extrapolated_flux
 from mmodlab.errors import located
 from mmodlab.orbits.attitude import Attitude
 from mmodlab.risk.exposure import angle_nodes_deg
 from mmodlab.risk.scene import Scene, View
+
+# Result variables and what they count. All but the first are parts of the first.
+MEASURES = {
+    "failures": "expected failures",
+    "untested_speed_failures": "failures at speeds where the BLE is untested",
+    "extrapolated_size_failures": "failures from sizes outside the size law's range",
+    "broken_rule_failures": "failures where the shield breaks its BLE's design rules",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,8 +60,7 @@ def failing_shares(
 ) -> FailingShares:
     """For each shield in each encounter: the relative flux that makes it fail.
 
-    Shaped (speed, angle node, measure). The measures are all such flux, its part at speeds
-    where the BLE is untested, and its part at sizes outside the size law's range.
+    Shaped (speed, angle node, measure), in the order of MEASURES.
     Call this before tracing, so that a faulty BLE is reported before any long work.
     """
     shares = {}
@@ -69,5 +76,12 @@ def failing_shares(
             failing = component.size_law.relative_flux(diameters_cm)
             untested = failing * is_untested(bles[shield], component.speeds_km_s)[:, None]
             beyond_law = extrapolated_flux(component.size_law, diameters_cm)
-            shares[encounter, shield] = np.stack([failing, untested, beyond_law], axis=-1)
+            unsound = failing * breaks_rules(
+                bles[shield],
+                component.speeds_km_s,
+                angles_deg,
+                component.density_g_cm3,
+                diameters_cm,
+            )
+            shares[encounter, shield] = np.stack([failing, untested, beyond_law, unsound], axis=-1)
     return shares

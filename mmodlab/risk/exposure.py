@@ -52,9 +52,10 @@ def trace_beams(
 
     def trace(direction: Array) -> Beam:
         cosines = samples.cosines(direction)
-        is_lit = cosines > EDGE_ON_COSINE
+        variant = samples.variant_for(direction)
+        is_lit = (cosines > EDGE_ON_COSINE) & samples.is_bare[variant]
         facing = np.flatnonzero(is_lit)
-        origins = samples.origins_for(direction).take(facing, axis=0)
+        origins = samples.origins[variant].take(facing, axis=0)
         is_lit[facing] = ~surface.tracer.blocked(origins, direction)
         lit = np.flatnonzero(is_lit)
         cosines = cosines[lit]
@@ -67,7 +68,7 @@ def trace_beams(
         cells = np.flatnonzero(table_m2)
         return Beam(direction, np.packbits(is_lit), cells.astype(np.int32), table_m2[cells])
 
-    per_step = max(1, RAYS_PER_STEP // len(samples.areas_m2))
+    per_step = max(1, RAYS_PER_STEP // max(len(samples.areas_m2), 4000))
     steps = [directions[start : start + per_step] for start in range(0, len(directions), per_step)]
     for beams in map_on_all_cores(lambda step: list(map(trace, step)), steps, "Tracing shadows"):
         yield from beams
@@ -82,7 +83,7 @@ class Exposure:
     cross_sections_m2: Array  # (direction, angle node, region)
 
     @classmethod
-    def of(cls, samples: Samples, beams: list[Beam], table_shape: tuple[int, int]) -> "Exposure":
+    def of(cls, samples: Samples, beams: list[Beam], table_shape: tuple[int, ...]) -> "Exposure":
         tables_m2 = np.zeros((len(beams), table_shape[0] * table_shape[1]))
         for table_m2, beam in zip(tables_m2, beams, strict=True):
             table_m2[beam.cells] = beam.cross_sections_m2

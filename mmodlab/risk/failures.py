@@ -10,7 +10,7 @@ import numpy as np
 
 from mmodlab.arrays import Array
 from mmodlab.environment.component import SeparableFlux
-from mmodlab.risk.encounter import Encounter, FailingShares, failing_shares, sharing_views
+from mmodlab.risk.encounter import MEASURES, Encounter, FailingShares, failing_shares, sharing_views
 from mmodlab.risk.scene import View
 
 # An encounter, and its failures per year shaped (view's attitude, measure, scene's region).
@@ -23,8 +23,8 @@ def expected_failures(
     region_shields: Array,
     shape: tuple[int, int, int, int],
 ) -> Array:
-    """Shaped (measure, phase, attitude, population, region), with `failing_shares`'s measures."""
-    failures = np.zeros((3, *shape))
+    """Shaped (measure, phase, attitude, population, region), in the order of MEASURES."""
+    failures = np.zeros((len(MEASURES), *shape))
     shares = failing_shares(encounters, bles, region_shields)
     for group, views in sharing_views(encounters):
         shields = region_shields[group[0].regions]
@@ -66,12 +66,12 @@ def _speeds_first(
     for one in group:
         if isinstance(one.component.flux_m2_yr, SeparableFlux):
             continue
-        rates = np.zeros((len(view.spreads), 3, len(shields)))
+        rates = np.zeros((len(view.spreads), len(MEASURES), len(shields)))
         for name in np.unique(shields):
             by_speed = shares[one, name]
             failing_m2_yr = one.component.flux_m2_yr @ by_speed.reshape(len(by_speed), -1)
             cross_sections_m2 = view.exposure.cross_sections_m2.compress(shields == name, axis=2)
             for rate, spread in zip(rates, view.spreads.values(), strict=True):
-                turned = (spread @ failing_m2_yr).reshape(-1, 3)
+                turned = (spread @ failing_m2_yr).reshape(-1, len(MEASURES))
                 rate[:, shields == name] = turned.T @ cross_sections_m2.reshape(len(turned), -1)
         yield one, rates

@@ -16,6 +16,7 @@ from mmodlab.geometry.samples import Samples, sample_surface
 from mmodlab.geometry.surface import PlacedMesh, Surface, assemble
 from mmodlab.orbits.attitude import Attitude, to_model_frame
 from mmodlab.risk.exposure import Beam, Exposure, angle_nodes_deg, trace_beams
+from mmodlab.risk.narrow_views import NarrowViews, split_off_narrow_views
 
 # Sample points per surface. The more directions there are, the more shadow edges average out.
 SAMPLES_FOR_DIFFUSE_SKY = 8_000
@@ -52,10 +53,17 @@ class Scene:
         return assemble(self._placed, self._tracer_name)
 
     def views(self, component: Component, attitudes: Sequence[Attitude]) -> Iterator[View]:
-        """Views that between them cover each attitude once."""
+        """Views whose impacts add up to the component's, at each attitude."""
         if component.is_diffuse:
-            spreads = {case: _spread(component, one) for case, one in enumerate(attitudes)}
-            yield View(self._grid_exposure, spreads)
+            on_grid, narrow = self._diffuse_exposures
+            yield View(
+                on_grid, {case: _spread(component, one) for case, one in enumerate(attitudes)}
+            )
+            if narrow is not None:
+                spreads = {
+                    case: narrow.spread(component, one) for case, one in enumerate(attitudes)
+                }
+                yield View(narrow.exposure, spreads)
             return
         count = len(component.directions)
         turned = np.concatenate([to_model_frame(component.directions, one) for one in attitudes])
@@ -67,11 +75,12 @@ class Scene:
             yield View(exposure, {case: sparse.eye_array(count, format="csr")})
 
     @cached_property
-    def _grid_exposure(self) -> Exposure:
+    def _diffuse_exposures(self) -> tuple[Exposure, NarrowViews | None]:
         samples = sample_surface(self.surface, SAMPLES_FOR_DIFFUSE_SKY)
         node_count = len(angle_nodes_deg(is_diffuse=True))
         beams = list(trace_beams(self.surface, samples, sky_grid()[0], node_count))
-        return Exposure.of(samples, beams, (node_count, self.surface.region_count))
+        on_grid = Exposure.of(samples, beams, (node_count, self.surface.region_count))
+        return split_off_narrow_views(self.surface, on_grid)
 
     def _own_beams(self, directions: Array, are_few: bool) -> tuple[Samples, list[Beam]]:
         """A beam along each exact direction. Only those not met before are traced."""

@@ -4,10 +4,23 @@ import html
 import math
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
 from mmodlab.errors import InputError, unknown
+from mmodlab.risk.encounter import MEASURES
+
+
+@dataclass(frozen=True)
+class Case:
+    number: int
+    attitude_deg: tuple[float, ...]
+    probability_of_failure: float
+
+    def __str__(self) -> str:
+        angles = ", ".join(f"{angle:g}°" for angle in self.attitude_deg)
+        return f"{_with_odds(self.probability_of_failure)}, case {self.number} ({angles})"
 
 
 @dataclass(frozen=True)
@@ -16,10 +29,12 @@ class Verdict:
 
     failures: float
     requirement: float | None
-    best_attitude: tuple[int, float] | None  # case number, and its probability of failure
-    worst_attitude: tuple[int, float] | None
+    best_attitude: Case | None
+    worst_attitude: Case | None
     untested_speed_share: float
     extrapolated_size_share: float
+    broken_rule_share: float
+    not_assessed: tuple[str, ...]  # phases and parts whose zero is not a finding
 
     @property
     def probability_of_failure(self) -> float:
@@ -47,13 +62,16 @@ class Verdict:
         ]
         for label, case in (("Best", self.best_attitude), ("Worst", self.worst_attitude)):
             if case is not None:
-                lines.append((f"{label} attitude", f"{_with_odds(case[1])}, case {case[0]}"))
+                lines.append((f"{label} attitude", str(case)))
         for share, reason in (
             (self.untested_speed_share, "are at speeds where the BLE is untested"),
             (self.extrapolated_size_share, "are from sizes outside the size law's range"),
+            (self.broken_rule_share, "are where the shield breaks its BLE's design rules"),
         ):
             if share >= 0.0005:
                 lines.append(("Extrapolated", f"{100 * share:.1f} % of failures {reason}"))
+        if self.not_assessed:
+            lines.append(("Not assessed", ", ".join(self.not_assessed)))
         return [*lines, ("Verdict", self._outcome())]
 
     def _outcome(self) -> str:
@@ -62,7 +80,8 @@ class Verdict:
         ratio = _rounded(self.probability_of_failure / self.requirement)
         word = "PASS" if self.passes else "FAIL"
         outcome = f"{word}, at {ratio} times the allowed {self.requirement:.3g}"
-        if self.passes and self.worst_attitude and self.worst_attitude[1] > self.requirement:
+        worst = self.worst_attitude
+        if self.passes and worst and worst.probability_of_failure > self.requirement:
             return f"{outcome} on average, but the worst attitude fails"
         return outcome
 
@@ -78,8 +97,7 @@ def verdict(result: xr.Dataset) -> Verdict:
     best = worst = None
     if failures.sizes.get("attitude", 1) > 1:
         by_case = failures.sum([name for name in failures.dims if name != "attitude"]).to_series()
-        best = int(by_case.idxmin()), probability(by_case.min())
-        worst = int(by_case.idxmax()), probability(by_case.max())
+        best, worst = _case(failures, by_case.idxmin()), _case(failures, by_case.idxmax())
     total = float(failures.sum())
     return Verdict(
         failures=total / failures.sizes.get("attitude", 1),
@@ -88,7 +106,25 @@ def verdict(result: xr.Dataset) -> Verdict:
         worst_attitude=worst,
         untested_speed_share=float(result["untested_speed_failures"].sum()) / (total or 1),
         extrapolated_size_share=float(result["extrapolated_size_failures"].sum()) / (total or 1),
+        broken_rule_share=float(result["broken_rule_failures"].sum()) / (total or 1),
+        not_assessed=(
+            *_not_assessed(result, "phase", "phase"),
+            *_not_assessed(result, "region", "part"),
+        ),
     )
+
+
+def _case(failures: xr.DataArray, number: int) -> Case:
+    case = failures.sel(attitude=number)
+    angles_deg = tuple(float(case[name]) for name in ("roll_deg", "pitch_deg", "yaw_deg"))
+    return Case(int(number), angles_deg, probability(float(case.sum())))
+
+
+def _not_assessed(result: xr.Dataset, dim: str, label: str) -> list[str]:
+    if f"{dim}_assessed" not in result.coords:
+        return []
+    names = np.ravel(result[label])[~np.ravel(result[f"{dim}_assessed"])].tolist()
+    return [f"{label} {name!r}" for name in dict.fromkeys(names)]
 
 
 def failures_by(result: xr.Dataset, rows: str, columns: str) -> pd.DataFrame:
@@ -102,7 +138,7 @@ def failures_by(result: xr.Dataset, rows: str, columns: str) -> pd.DataFrame:
         raise InputError(f"rows and columns are both {rows!r}. Choose two different labels.")
     if "attitude" in failures.dims and "attitude" not in (rows, columns):
         failures = failures.mean("attitude")
-    cells = failures.to_dataframe().reset_index()
+    cells = failures.expand_dims("cell").to_dataframe().reset_index()
     return cells.pivot_table("failures", rows, columns, aggfunc="sum", fill_value=0, sort=False)
 
 
@@ -125,9 +161,21 @@ def _with_margin(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _failures(result: xr.Dataset) -> xr.DataArray:
-    if not isinstance(result, xr.Dataset) or "failures" not in result:
+    if not isinstance(result, xr.Dataset) or not MEASURES.keys() <= set(result):
         raise InputError("this is not a result. Give the dataset that study.run() returns.")
-    return result["failures"]
+    failures = result["failures"]
+    if not failures.size:
+        raise InputError("the selection is empty. Check the names that it was selected by.")
+    if failures.isnull().any():
+        raise InputError(
+            "the result has gaps, which would count as no risk. Select with sel(), not where()."
+        )
+    if "attitude" not in failures.coords:
+        raise InputError(
+            "the attitudes are gone, and a sum over them would look like their mean. "
+            "Leave them in, or select one: they are averaged here."
+        )
+    return failures
 
 
 def _with_odds(chance: float) -> str:

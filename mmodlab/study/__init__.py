@@ -1,1 +1,1 @@
-"""A mission put together, from Python or from a study file."""
+"""Parts, phases and studies, and the study file that holds them."""

@@ -7,7 +7,7 @@ from typing import Any
 
 from mmodlab.arrays import Source
 from mmodlab.ble.base import diameter_function
-from mmodlab.errors import InputError, located, unknown
+from mmodlab.errors import InputError, located, unknown, warn
 from mmodlab.orbits.attitude import Attitude, clean_attitudes
 from mmodlab.parameters import Parameters, clean_text, instances, number, parameter, text, texts
 from mmodlab.study.part import Part
@@ -50,6 +50,11 @@ class Definition(Parameters):
             with located(f"phase {phase.name!r}"):
                 for name in phase.parts or ():
                     named("part", name, self.parts)
+        if self.requirement is not None and self.requirement > 0.5:
+            warn(
+                f"requirement {self.requirement:g} is the allowed probability of FAILURE. "
+                f"For a probability of no penetration, write {1 - self.requirement:.6g}."
+            )
         if not any(
             phase.environments and not part.shadow_only
             for phase in self.phases

@@ -18,4 +18,4 @@ class Phase(Parameters):
         "Roll, pitch and yaw to hold in every attitude case", None, length=3
     )
     orbit: Orbit | None = instance("The orbit, if it is round a planet or the Moon", Orbit, None)
-    environments: tuple[Environment, ...] = instances("What flies there", Environment)
+    environments: tuple[Environment, ...] = instances("The fluxes that it meets", Environment)

@@ -27,6 +27,7 @@ FILE_READERS: dict[type, Callable[[Path], ArrayData]] = {
     Streams: read_streams,
     SpeedTable: read_speed_table,
 }
+OUTER_KEYS = {one.name for kind in (Study, Phase, Part) for one in fields(kind)}
 
 
 def load_study(name_or_path: PathLike) -> Study:
@@ -39,6 +40,8 @@ def load_study(name_or_path: PathLike) -> Study:
             error = unknown("sample", path.stem, sample_names())
             raise InputError(f"{error} Or give the path of a study file, with its .toml.")
     with located(path):
+        if path.suffix.lower() == ".nc":
+            raise InputError("this is a result, not a study file. Open it with mm.load.")
         content, source = read_bytes(path)
         table = _lower_keys(toml.parse(decode(content)))
         _check_format(table.pop("format", 1))
@@ -51,6 +54,8 @@ class _StudyReader:
         self.files_read: dict[tuple[type, Path], ArrayData] = {}
 
     def study(self, table: dict[str, Any], **given: Any) -> Study:
+        if "environments" in table:
+            raise InputError("an environment belongs to a phase. Write [[phases.environments]].")
         check_keys(table, Study, also=["format"], but_not=given)
         shields = {}
         for name, shield in _as_table(table.pop("shields", {}), "[shields.NAME]").items():
@@ -117,6 +122,11 @@ class _StudyReader:
                 f"{tag} here, and swap the code in after loading."
             )
         kind = kinds[clean_choice(tag, name, kinds)]
+        for key in table.keys() & OUTER_KEYS - set(also or ()):
+            raise InputError(
+                f"{key!r} does not belong here. A key goes to the last [heading] above it, so move "
+                "it up: to its phase or part, or to the top of the file."
+            )
         check_keys(table, kind, also=also or [])
         return self._build(kind, table)
 

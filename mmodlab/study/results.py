@@ -10,6 +10,7 @@ from mmodlab.arrays import Array
 from mmodlab.geometry.mesh import face_regions
 from mmodlab.geometry.surface import region_areas_m2
 from mmodlab.risk.contour import FaceTotals
+from mmodlab.risk.encounter import MEASURES
 from mmodlab.study.layout import Layout
 from mmodlab.study.part import Part
 from mmodlab.study.provenance import provenance
@@ -27,11 +28,18 @@ def _case_coordinates(layout: Layout) -> dict[str, xr.Variable]:
     study = layout.study
     roll, pitch, yaw = np.array(study.attitudes).T
     areas_m2 = np.concatenate([region_areas_m2(part.mesh) for part in layout.parts])
+    phase_assessed, region_assessed = (
+        np.zeros(len(study.phases), bool),
+        np.zeros(len(areas_m2), bool),
+    )
+    for encounter in layout.encounters:
+        phase_assessed[encounter.phase] = region_assessed[encounter.regions] = True
     return {
         "phase": _variable("phase", [one.name for one in study.phases], "mission phase"),
         "duration_yr": _variable(
             "phase", [one.duration_yr for one in study.phases], "duration", "yr"
         ),
+        "phase_assessed": _variable("phase", phase_assessed, "it has flux and an assessed part"),
         "attitude": _variable("attitude", 1 + np.arange(len(roll)), "attitude case"),
         "roll_deg": _variable("attitude", roll, "roll", "degree"),
         "pitch_deg": _variable("attitude", pitch, "pitch", "degree"),
@@ -40,19 +48,15 @@ def _case_coordinates(layout: Layout) -> dict[str, xr.Variable]:
         "region": _variable("region", layout.region_names, "region"),
         "shield": _variable("region", layout.region_shields, "shield"),
         "part": _variable("region", layout.region_parts, "part"),
+        "region_assessed": _variable("region", region_assessed, "it is in an assessed phase"),
         "area_m2": _variable("region", areas_m2, "area of one side", "m2"),
     }
 
 
 def failures_dataset(layout: Layout, failures: Array) -> xr.Dataset:
-    long_names = {
-        "failures": "expected failures",
-        "untested_speed_failures": "expected failures at speeds where the BLE is untested",
-        "extrapolated_size_failures": "expected failures from sizes outside the size law's range",
-    }
     variables = {
         name: _variable(CASE_DIMS, values, long_name)
-        for (name, long_name), values in zip(long_names.items(), failures, strict=True)
+        for (name, long_name), values in zip(MEASURES.items(), failures, strict=True)
     }
     return xr.Dataset(variables, _case_coordinates(layout), provenance(layout.study))
 

@@ -25,7 +25,7 @@ DIAMETERS_MM = Range(above=0)
 class Study(Definition):
     """Plain data that never changes: each `with_` method returns a new study.
 
-    Shadows depend on geometry alone, and are shared by all studies that have the same parts.
+    Studies that have the same parts share one trace of their shadows.
     """
 
     def __repr__(self) -> str:
