@@ -55,6 +55,18 @@ def test_notebook_runs_without_opengl(file, tmp_path):
     assert not [output for output in outputs(notebook) if output.get("name") == "stderr"]
 
 
+def test_live_view_downloads_nothing():
+    if not can_render():
+        pytest.skip("OpenGL is not available")
+    program = (
+        "import sys, mmodlab as mm\n"
+        "mm.plots.show_contour(mm.load_study('msr_eev').contour('EEV entry'))\n"
+        "assert 'trame_pyvista.jupyter' in sys.modules\n"
+        "assert 'trame_vtklocal.module' not in sys.modules  # the part that downloads"
+    )
+    NotebookClient(nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(program)])).execute()
+
+
 @pytest.fixture
 def page():
     chromium = shutil.which("chromium") or shutil.which("chromium-browser")
@@ -82,8 +94,6 @@ def test_run_all_in_jupyterlab_shows_the_results(page, eev, tmp_path):
         probability = mm.verdict(eev.run()).probability_of_failure
         expect(shown.filter(has_text=f"{probability:.3e}")).to_contain_text("FAIL")
         expect(shown.locator("img")).to_have_count(3)
-        red_text = page.locator("[data-mime-type='application/vnd.jupyter.stderr']")
-        assert red_text.all_inner_texts() == []
 
         live_view = shown.locator("iframe")
         for _ in range(60):
@@ -94,3 +104,5 @@ def test_run_all_in_jupyterlab_shows_the_results(page, eev, tmp_path):
             page.wait_for_timeout(1000)
         page.screenshot(path=tmp_path / "notebook.png")
         assert coloured_share > 0.03
+        red_text = page.locator("[data-mime-type='application/vnd.jupyter.stderr']")
+        assert red_text.all_inner_texts() == []

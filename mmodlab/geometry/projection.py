@@ -9,7 +9,8 @@ import numpy as np
 
 from mmodlab.arrays import Array, ranges
 
-PAIRS_AT_ONCE = 200_000
+PAIRS_AT_ONCE = 50_000
+MARGIN = 1e-9  # far above rounding, for coordinates of about 1
 
 
 def crossings(
@@ -40,7 +41,7 @@ def crossings(
 def _candidates(
     point_u: Array, point_v: Array, corner_u: Array, corner_v: Array
 ) -> Iterator[tuple[Array, Array]]:
-    """Pairs of a point and a triangle whose bounding rectangle may hold it."""
+    """Pairs of a point and a triangle that may hold it."""
     # Rows hold equal numbers of points, so crowded spots get thin rows.
     row_starts_v = np.sort(point_v)[:: max(1, int(np.sqrt(len(point_v)) / 2))]
     point_row = np.searchsorted(row_starts_v, point_v, side="right")
@@ -57,10 +58,33 @@ def _candidates(
     row_counts = np.searchsorted(row_starts_v, corner_v.max(axis=0), side="right") - first_row + 1
     row = ranges(first_row, row_counts)
     triangle = np.repeat(np.arange(len(first_row)), row_counts)
-    starts = np.searchsorted(point_place, place(row, corner_u.min(axis=0)[triangle]))
-    ends = np.searchsorted(point_place, place(row, corner_u.max(axis=0)[triangle]), side="right")
-    counts = ends - starts
+
+    def between(row: Array, low_u: Array, high_u: Array) -> tuple[Array, Array]:
+        ends = np.searchsorted(point_place, place(row, high_u), side="right")
+        return np.searchsorted(point_place, place(row, low_u)), ends
+
+    starts, ends = between(row, corner_u.min(axis=0)[triangle], corner_u.max(axis=0)[triangle])
+    # A long, slanting triangle fills little of its rectangle, so look closer where it pays.
+    wide = np.flatnonzero(ends - starts > 16)
+    row_edges_v = np.concatenate([row_starts_v[:1], row_starts_v, [point_v.max()]])
+    band_v = row_edges_v[[row[wide], row[wide] + 1]]
+    extent_u = _extent_in_band(corner_u[:, triangle[wide]], corner_v[:, triangle[wide]], band_v)
+    starts[wide], ends[wide] = between(row[wide], *extent_u)
+    counts = np.maximum(ends - starts, 0)
 
     batch_starts = np.flatnonzero(np.diff(np.cumsum(counts) // PAIRS_AT_ONCE)) + 1
     for batch in np.split(np.arange(len(counts)), batch_starts):
         yield order[ranges(starts[batch], counts[batch])], triangle[batch].repeat(counts[batch])
+
+
+def _extent_in_band(corner_u: Array, corner_v: Array, band_v: Array) -> tuple[Array, Array]:
+    """The least and greatest u of each triangle between two values of v, erring outwards."""
+    low_v, high_v = band_v[0] - MARGIN, band_v[1] + MARGIN
+    run_u = np.roll(corner_u, -1, axis=0) - corner_u
+    next_v = np.roll(corner_v, -1, axis=0)
+    meets_band = (np.maximum(corner_v, next_v) >= low_v) & (np.minimum(corner_v, next_v) <= high_v)
+    rise_v = np.where(next_v == corner_v, 1e-100, next_v - corner_v)
+    ends_u = [corner_u + run_u * np.clip((v - corner_v) / rise_v, 0, 1) for v in (low_v, high_v)]
+    least_u = np.where(meets_band, np.minimum(*ends_u), np.inf).min(axis=0)
+    greatest_u = np.where(meets_band, np.maximum(*ends_u), -np.inf).max(axis=0)
+    return least_u - MARGIN, greatest_u + MARGIN

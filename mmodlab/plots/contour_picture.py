@@ -1,6 +1,10 @@
 """A contour as a picture in a matplotlib figure, or live in a notebook."""
 
+import sys
 import textwrap
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
 
 import numpy as np
 import pyvista as pv
@@ -62,9 +66,26 @@ def show_contour(
 ) -> None:
     """Show a contour that turns with the mouse or, without OpenGL, a picture that says why not."""
     if can_render():
-        contour_scene(dataset, quantity, view_deg=view_deg, limits=limits).show()
+        with _without_download():
+            contour_scene(dataset, quantity, view_deg=view_deg, limits=limits).show()
     else:
         contour(dataset, quantity, view_deg=view_deg, limits=limits)
+
+
+@contextmanager
+def _without_download() -> Iterator[None]:
+    """Hide trame's optional WebAssembly viewer while its server starts.
+
+    The view does not use it, but it would fetch its code from the internet, or print an error offline.
+    """
+    name = "trame.widgets.vtklocal"
+    modules: dict[str, Any] = sys.modules
+    modules.setdefault(name, None)  # makes importing it fail, which trame allows for
+    try:
+        yield
+    finally:
+        if modules[name] is None:
+            del modules[name]
 
 
 def _render(ax: Axes, faces: ColouredFaces, view_deg: tuple[float, float]) -> None:
