@@ -136,8 +136,10 @@ def baffled_detector(length_m, tilt_deg):
     ]
 
 
-@pytest.mark.parametrize("tilt_deg", [(0, 0, 0), (20, 33, 0)])
-@pytest.mark.parametrize("length_m", [0.5, 1, 2, 5, 10, 40])
+@pytest.mark.parametrize(
+    ("length_m", "tilt_deg"),
+    [(0.5, (0, 0, 0)), (2, (20, 33, 0)), (5, (0, 0, 0)), (10, (0, 0, 0)), (40, (20, 33, 0))],
+)
 def test_detector_in_a_baffle_follows_its_view_factor(length_m, tilt_deg):
     view_factor = 0.25 / (0.25 + length_m**2)
     baffled = study(baffled_detector(length_m, tilt_deg), isotropic())

@@ -76,7 +76,7 @@ def show_contour(
 def _without_download() -> Iterator[None]:
     """Hide trame's optional WebAssembly viewer while its server starts.
 
-    The view does not use it, but it would fetch its code from the internet, or print an error offline.
+    The view does not use it, yet it would download its code, or print an error when offline.
     """
     name = "trame.widgets.vtklocal"
     modules: dict[str, Any] = sys.modules

@@ -17,7 +17,7 @@ from mmodlab.orbits.attitude import Attitude, to_model_frame
 from mmodlab.risk.exposure import Exposure, trace_beams
 
 # Doubt is roughly the relative error of a region's total. Most models have some small, half
-# hidden regions, and holding those to the tighter limit would add a third to the tracing.
+# hidden regions, and holding those to the tighter limit would slow every study for little.
 MOST_DOUBT, MOST_DOUBT_IF_MINOR = 0.005, 0.04
 MINOR_SHARE = 0.01  # of all impacts
 FINE_DIRECTIONS = 4_000
