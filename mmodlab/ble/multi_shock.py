@@ -39,10 +39,16 @@ class MultiShock(BLE):
             shield = wall_g_cm2 ** (1 / 3) * self.spacing_cm ** (2 / 3) * strength ** (1 / 6)
             return 0.358 * shield / (density_g_cm3 * speed * cosine) ** (1 / 3)
 
-        return three_regimes(speed_km_s, slow_cm, 2.4 / cosine**0.5, fast_cm, 6.4 / cosine**0.25)
+        slow_limit_km_s, fast_limit_km_s = _regime_limits_km_s(cosine)
+        return three_regimes(speed_km_s, slow_cm, slow_limit_km_s, fast_cm, fast_limit_km_s)
 
     def _breaks_rules(
         self, speed_km_s: Array, cosine: Array, density_g_cm3: float, diameter_cm: Array
     ) -> Array:
         largest_cm = min(self.bumpers_g_cm2 / (0.19 * density_g_cm3), self.spacing_cm / 15)
-        return (speed_km_s > 2.4 / cosine**0.5) & (diameter_cm > largest_cm)
+        slow_limit_km_s, _ = _regime_limits_km_s(cosine)
+        return (speed_km_s > slow_limit_km_s) & (diameter_cm > largest_cm)
+
+
+def _regime_limits_km_s(cosine: Array) -> tuple[Array, Array]:
+    return 2.4 / cosine**0.5, 6.4 / cosine**0.25

@@ -32,7 +32,6 @@ class SeparableFlux:
 class Component:
     """Particles of one density and one size law, spread over direction and speed."""
 
-    population: str
     density_g_cm3: float
     size_law: SizeLaw
     directions: Array  # (direction, axis): where particles come from, in the flight frame

@@ -66,7 +66,6 @@ class Table(GivenSizes):
             self.streams.speed_km_s[rows], self.streams.flux_m2_yr[rows]
         )
         return Component(
-            population=self.population,
             density_g_cm3=self.density_g_cm3,
             size_law=self._size_law(),
             directions=distinct_directions,

@@ -40,7 +40,6 @@ class WholeSky(GivenSizes):
         directions, sky_shares = sky_grid()
         pattern = sky_shares * self._brightness(directions, orbit)
         component = Component(
-            population=self.population,
             density_g_cm3=self.density_g_cm3,
             size_law=self._size_law(),
             directions=directions,

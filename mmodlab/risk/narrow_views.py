@@ -4,6 +4,7 @@ A detector at the end of a baffle may lie in two of the grid's beams, or in none
 """
 
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 from scipy import sparse
@@ -25,29 +26,37 @@ FINE_SAMPLES = 1_500  # fewer than for the grid, since so many directions try ea
 
 
 @dataclass(frozen=True, eq=False)
-class NarrowViews:
-    exposure: Exposure
-    sky_shares: Array  # that each of its beams stands for
+class FineSky:
+    """Directions in the model's frame, and the share of the sky that each stands for."""
+
+    directions: Array
+    shares: Array
 
     def spread(self, component: Component, attitude: Attitude) -> sparse.csr_array:
-        """Weights (beam, component's direction): the sky's brightness along each beam."""
+        """Weights (direction, component's direction): the sky's brightness along each."""
         to_flight_frame = to_model_frame(np.eye(3), attitude).T
-        directions = np.array([beam.direction for beam in self.exposure.beams]) @ to_flight_frame
-        weights = sparse.diags_array(self.sky_shares) @ spread_over_grid(directions).T
+        on_grid = spread_over_grid(self.directions @ to_flight_frame)
+        weights = sparse.diags_array(self.shares) @ on_grid.T
         grid, grid_shares = sky_grid()
         if component.directions is grid:
             return sparse.csr_array(weights / grid_shares)
-        # A table's rows are first gathered on the grid, each direction of which draws on the
-        # triangles around it.
-        centres, triangle_shares = finer_sky(np.zeros(len(grid), bool), 0)
-        drawn_shares = spread_over_grid(centres) @ triangle_shares
-        return sparse.csr_array((weights / drawn_shares) @ spread_over_grid(component.directions))
+        # A table's rows are first gathered on the grid.
+        return sparse.csr_array(
+            (weights / _gathered_shares()) @ spread_over_grid(component.directions)
+        )
+
+
+@cache
+def _gathered_shares() -> Array:
+    """The share of the sky that each grid direction gathers from the triangles around it."""
+    centres, triangle_shares = finer_sky(np.zeros(len(sky_grid()[0]), bool), 0)
+    return spread_over_grid(centres) @ triangle_shares
 
 
 def split_off_narrow_views(
     surface: Surface, on_grid: Exposure
-) -> tuple[Exposure, NarrowViews | None]:
-    """The grid's exposure without the regions that it cannot measure, and theirs."""
+) -> list[tuple[Exposure, FineSky | None]]:
+    """The grid's exposure without the regions that it cannot measure, then theirs and its sky."""
     seen_m2 = on_grid.cross_sections_m2.sum(axis=1) + _probe_dark_regions(surface, on_grid)
     # A beam that differs from its neighbours lies at a sharp edge, which the grid misplaces.
     shares = sky_grid()[1][:, None]
@@ -56,7 +65,7 @@ def split_off_narrow_views(
     allowed = np.where(totals_m2 > MINOR_SHARE * totals_m2.sum(), MOST_DOUBT, MOST_DOUBT_IF_MINOR)
     is_narrow = np.linalg.norm(doubts, axis=0) > allowed * totals_m2
     if not is_narrow.any():
-        return on_grid, None
+        return [(on_grid, None)]
 
     samples, table_shape = on_grid.samples, on_grid.cross_sections_m2.shape[1:]
     narrow = sample_surface(surface, FINE_SAMPLES)
@@ -66,14 +75,14 @@ def split_off_narrow_views(
     beams = list(trace_beams(surface, narrow, directions, table_shape[0]))
     lit = [number for number, beam in enumerate(beams) if beam.cells.size]
     if not lit:
-        return on_grid, None
+        return [(on_grid, None)]
     wide = Exposure(
         replace(samples, areas_m2=samples.areas_m2 * ~is_narrow[samples.region]),
         on_grid.beams,
         on_grid.cross_sections_m2 * ~is_narrow,
     )
     fine = Exposure.of(narrow, [beams[number] for number in lit], table_shape)
-    return wide, NarrowViews(fine, shares[lit])
+    return [(wide, None), (fine, FineSky(directions[lit], shares[lit]))]
 
 
 def _probe_dark_regions(surface: Surface, on_grid: Exposure) -> Array:

@@ -16,7 +16,7 @@ from mmodlab.geometry.samples import Samples, sample_surface
 from mmodlab.geometry.surface import PlacedMesh, Surface, assemble
 from mmodlab.orbits.attitude import Attitude, to_model_frame
 from mmodlab.risk.exposure import Beam, Exposure, angle_nodes_deg, trace_beams
-from mmodlab.risk.narrow_views import NarrowViews, split_off_narrow_views
+from mmodlab.risk.narrow_views import FineSky, split_off_narrow_views
 
 # Sample points per surface. The more directions there are, the more shadow edges average out.
 SAMPLES_FOR_DIFFUSE_SKY = 8_000
@@ -55,15 +55,9 @@ class Scene:
     def views(self, component: Component, attitudes: Sequence[Attitude]) -> Iterator[View]:
         """Views whose impacts add up to the component's, at each attitude."""
         if component.is_diffuse:
-            on_grid, narrow = self._diffuse_exposures
-            yield View(
-                on_grid, {case: _spread(component, one) for case, one in enumerate(attitudes)}
-            )
-            if narrow is not None:
-                spreads = {
-                    case: narrow.spread(component, one) for case, one in enumerate(attitudes)
-                }
-                yield View(narrow.exposure, spreads)
+            for exposure, sky in self._diffuse_exposures:
+                spreads = {case: _spread(component, one, sky) for case, one in enumerate(attitudes)}
+                yield View(exposure, spreads)
             return
         count = len(component.directions)
         turned = np.concatenate([to_model_frame(component.directions, one) for one in attitudes])
@@ -75,7 +69,7 @@ class Scene:
             yield View(exposure, {case: sparse.eye_array(count, format="csr")})
 
     @cached_property
-    def _diffuse_exposures(self) -> tuple[Exposure, NarrowViews | None]:
+    def _diffuse_exposures(self) -> list[tuple[Exposure, FineSky | None]]:
         samples = sample_surface(self.surface, SAMPLES_FOR_DIFFUSE_SKY)
         node_count = len(angle_nodes_deg(is_diffuse=True))
         beams = list(trace_beams(self.surface, samples, sky_grid()[0], node_count))
@@ -111,8 +105,11 @@ def scene_of(placed: tuple[PlacedMesh, ...], tracer_name: str) -> Scene:
 
 @cached(
     LRUCache(100_000_000, getsizeof=lambda spread: 20 * spread.nnz + 20_000),
-    key=lambda component, attitude: (component.directions_key, attitude),
+    key=lambda component, attitude, sky: (component.directions_key, attitude, sky),
     lock=Lock(),
 )
-def _spread(component: Component, attitude: Attitude) -> sparse.csr_array:
+def _spread(component: Component, attitude: Attitude, sky: FineSky | None) -> sparse.csr_array:
+    """Onto the directions of `sky`, or onto the grid if that is None."""
+    if sky is not None:
+        return sky.spread(component, attitude)
     return spread_over_grid(to_model_frame(component.directions, attitude))

@@ -122,10 +122,10 @@ class _StudyReader:
                 f"{tag} here, and swap the code in after loading."
             )
         kind = kinds[clean_choice(tag, name, kinds)]
-        for key in table.keys() & OUTER_KEYS - set(also or ()):
+        if misplaced := table.keys() & (OUTER_KEYS - set(also or ())):
             raise InputError(
-                f"{key!r} does not belong here. A key goes to the last [heading] above it, so move "
-                "it up: to its phase or part, or to the top of the file."
+                f"{min(misplaced)!r} does not belong here. A key goes to the last [heading] above "
+                "it, so move it up: to its phase or part, or to the top of the file."
             )
         check_keys(table, kind, also=also or [])
         return self._build(kind, table)
