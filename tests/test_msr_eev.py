@@ -74,6 +74,7 @@ def test_impacts_are_within_5_percent_of_tables_5_3_to_5_6(impacts, diameter_mm)
 
 @pytest.mark.parametrize("side", SIDES)
 def test_meteoroid_failures_are_within_20_percent_of_table_5_7(eev, side):
+    # Forward is predicted. Aft is calibrated: the orbiter's gap was chosen after seeing it.
     computed = hyde2011.as_printed(eev.run()["failures"]).loc[METEOROID_PHASES, side]
     assert computed.values == near(hyde2011.FAILURES.loc[METEOROID_PHASES, side].values, 0.20)
 
