@@ -1,10 +1,11 @@
 """mmodlab: micrometeoroid and orbital debris risk, as labelled arrays."""
 
 from importlib import import_module
-from types import ModuleType
+from typing import Any
 
-from mmodlab import ble, environment, geometry
+from mmodlab import ble, environment, geometry, trade
 from mmodlab.errors import InputError
+from mmodlab.formats.exports import export
 from mmodlab.formats.meshes import read_mesh
 from mmodlab.formats.netcdf import load, save
 from mmodlab.formats.tables import read_speed_table, read_streams
@@ -13,6 +14,7 @@ from mmodlab.risk.verdict import risk_table, verdict
 from mmodlab.study.part import Part
 from mmodlab.study.phase import Phase
 from mmodlab.study.reader import load_study
+from mmodlab.study.starter import starter_study
 from mmodlab.study.study import Study
 from mmodlab.study.writer import save_study
 from mmodlab.version import __version__
@@ -26,6 +28,7 @@ __all__ = [
     "__version__",
     "ble",
     "environment",
+    "export",
     "geometry",
     "load",
     "load_study",
@@ -35,12 +38,24 @@ __all__ = [
     "risk_table",
     "save",
     "save_study",
+    "starter_study",
+    "trade",
     "verdict",
 ]
 
 
-def __getattr__(name: str) -> ModuleType:
-    # mm.plots loads matplotlib, so it waits until it is used.
-    if name == "plots":
-        return import_module("mmodlab.plots")
+# These load matplotlib or ipywidgets, so they wait until they are used.
+_LAZY_MODULES = ("plots", "widgets")
+_LAZY_NAMES = {"Bench": "mmodlab.bench.bench", "workbench": "mmodlab.widgets.app"}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _LAZY_MODULES:
+        return import_module(f"mmodlab.{name}")
+    if name in _LAZY_NAMES:
+        return getattr(import_module(_LAZY_NAMES[name]), name)
     raise AttributeError(f"module 'mmodlab' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, *_LAZY_MODULES, *_LAZY_NAMES]

@@ -17,7 +17,6 @@ from mmodlab.errors import InputError
 from mmodlab.formats.netcdf import check_result_destination, save
 from mmodlab.lab import DEFAULT_FOLDER, open_lab
 from mmodlab.risk.verdict import risk_table, verdict
-from mmodlab.study.part import Part
 from mmodlab.study.reader import load_study
 from mmodlab.study.study import Study
 from mmodlab.version import __version__
@@ -102,7 +101,7 @@ def _as_text(study: Study, result: xr.Dataset) -> str:
     blocks = [
         result.attrs["title"],
         result.attrs.get("notes"),
-        "\n".join(map(_describe, study.parts)),
+        "\n".join(f"Part {part.name}: {part._summary()}" for part in study.parts),
         _titled(heading, risk_table(result)),
     ]
     if result.sizes["region"] > 1:
@@ -111,14 +110,6 @@ def _as_text(study: Study, result: xr.Dataset) -> str:
             _titled("Riskiest regions", regions.iloc[np.argsort(-regions.values[:, -1])[:5]])
         )
     return "\n\n".join([*filter(None, blocks), str(verdict(result))])
-
-
-def _describe(part: Part) -> str:
-    """Size and role, so that a wrong unit or a forgotten shadow_only is seen."""
-    extents_m = np.ptp(part.mesh.vertices_m[np.unique(part.mesh.faces)], axis=0)
-    size = " x ".join(f"{extent_m:.3g}" for extent_m in extents_m)
-    role = ", shadow only" if part.shadow_only else ""
-    return f"Part {part.name}: {size} m, {part.mesh.area_m2:.4g} m2{role}"
 
 
 def _titled(heading: str, table: pd.DataFrame) -> str:

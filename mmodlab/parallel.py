@@ -4,12 +4,27 @@ import os
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any, TypeVar
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
 QUIET_S = 0.5  # shorter work shows no bar
+
+Reporter = Callable[[str, float], None]  # given a label and the share that is done
+_reporter: ContextVar[Reporter | None] = ContextVar("reporter", default=None)
+
+
+@contextmanager
+def progress_to(report: Reporter) -> Iterator[None]:
+    """Send the progress of long work to `report`, in place of a bar."""
+    earlier = _reporter.set(report)
+    try:
+        yield
+    finally:
+        _reporter.reset(earlier)
 
 
 def core_count() -> int:
@@ -25,9 +40,13 @@ def map_on_all_cores(
     pool = ThreadPoolExecutor(core_count())
     started_s = time.monotonic()
     bar = None
+    report = _reporter.get()
     try:
         for done, outcome in enumerate(pool.map(work, items)):
-            if bar is None and time.monotonic() - started_s > QUIET_S:
+            is_long = time.monotonic() - started_s > QUIET_S
+            if is_long and report is not None:
+                report(label, (done + 1) / len(items))
+            elif is_long and bar is None:
                 bar = _progress_bar(label, done, len(items))
             if bar is not None:
                 bar.update()

@@ -1,7 +1,7 @@
 """Dataclass fields that know their meaning and valid range.
 
-A model declares each parameter once. Its constructor, the study file's reader and its writer all
-work from that declaration, so Python and TOML accept and refuse the same values.
+A model declares each parameter once. Its constructor, the study file's reader and writer and the
+workbench's forms all work from that declaration, so they accept and refuse the same values.
 """
 
 import math
@@ -87,26 +87,46 @@ def parameter(
     return field(default=default, metadata={"meaning": meaning, "clean": clean, **more})
 
 
-def number(meaning: str, default: Any = MISSING, **limits: float) -> Any:
-    return parameter(meaning, Range(**limits).clean, default)
+def number(
+    meaning: str, default: Any = MISSING, typical: float | None = None, **limits: float
+) -> Any:
+    """`typical` is where a form starts. Unlike a default, it never fills a gap in a file."""
+    allowed = Range(**limits)
+    return parameter(meaning, allowed.clean, default, form="number", range=allowed, typical=typical)
 
 
 def numbers(
     meaning: str, default: Any = MISSING, length: int | None = None, **limits: float
 ) -> Any:
-    return parameter(meaning, lambda values: Range(**limits).clean_all(values, length), default)
+    allowed = Range(**limits)
+    return parameter(
+        meaning,
+        lambda values: allowed.clean_all(values, length),
+        default,
+        form="numbers",
+        range=allowed,
+    )
 
 
 def text(meaning: str, default: Any = MISSING) -> Any:
-    return parameter(meaning, clean_text, default)
+    return parameter(meaning, clean_text, default, form="text")
 
 
 def texts(meaning: str, default: Any = MISSING) -> Any:
     return parameter(meaning, lambda values: tuple(map(clean_text, as_list(values))), default)
 
 
-def choice(meaning: str, options: Iterable[str], default: Any = MISSING) -> Any:
-    return parameter(meaning, lambda value: clean_choice("name", value, options), default)
+def choice(
+    meaning: str, options: Iterable[str], default: Any = MISSING, typical: str | None = None
+) -> Any:
+    return parameter(
+        meaning,
+        lambda value: clean_choice("name", value, options),
+        default,
+        form="choice",
+        options=options,
+        typical=typical,
+    )
 
 
 def flag(meaning: str) -> Any:
@@ -115,7 +135,7 @@ def flag(meaning: str) -> Any:
             raise InputError(f"{value!r} is neither true nor false. Write one, without quotes.")
         return bool(value)
 
-    return parameter(meaning, clean, False)
+    return parameter(meaning, clean, False, form="choice", options=(False, True))
 
 
 def instance(meaning: str, kind: type, default: Any = MISSING, **more: Any) -> Any:
@@ -143,6 +163,12 @@ def named_kinds(family: type) -> dict[str, type]:
             found[vars(member)["kind"]] = member
         found |= named_kinds(member)
     return found
+
+
+def kind_name(model: Any) -> str:
+    """What a study file calls a model, or else what Python does."""
+    own_name = getattr(model, "__name__", type(model).__name__)
+    return vars(type(model)).get("kind", own_name) if isinstance(model, Parameters) else own_name
 
 
 def study_key(declared: Field[Any]) -> str:

@@ -14,7 +14,7 @@ class Ablator(BLE):
 
     _depth_coefficient: ClassVar[float]
 
-    thickness_cm: float = number("Ablator thickness", above=0)
+    thickness_cm: float = number("Ablator thickness", typical=1.0, above=0)
     allowed_depth_percent: float = number(
         "The deepest allowed crater, as a share of the thickness", 100.0, above=0, at_most=100
     )

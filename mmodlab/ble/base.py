@@ -119,7 +119,11 @@ def breaks_rules(
     return ble._breaks_rules(speeds_km_s[:, None], cosines, density_g_cm3, diameters_cm)
 
 
+def tested_speeds_km_s(ble: Any) -> tuple[float, float]:
+    """A BLE that states no range is untested at all speeds."""
+    return getattr(ble, "tested_speeds_km_s", (np.inf, np.inf))
+
+
 def is_untested(ble: Any, speeds_km_s: Array) -> Array:
-    """Speeds outside the BLE's tested range. A BLE that states no range is untested at all."""
-    slowest, fastest = getattr(ble, "tested_speeds_km_s", (np.inf, np.inf))
+    slowest, fastest = tested_speeds_km_s(ble)
     return (speeds_km_s < slowest) | (speeds_km_s > fastest)

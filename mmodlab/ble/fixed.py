@@ -18,7 +18,7 @@ class FixedDiameter(BLE):
     kind: ClassVar[str] = "fixed_diameter"
     tested_speeds_km_s = (0.0, math.inf)
 
-    diameter_cm: float = number("The smallest particle that counts", above=0)
+    diameter_cm: float = number("The smallest particle that counts", typical=0.1, above=0)
 
     def _diameter_cm(self, speed_km_s: Array, cosine: Array, density_g_cm3: Array) -> Array:
         return np.full(speed_km_s.shape, self.diameter_cm)

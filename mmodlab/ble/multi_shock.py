@@ -21,10 +21,12 @@ class MultiShock(BLE):
     kind: ClassVar[str] = "multi_shock"
     tested_speeds_km_s = (2.5, 7.0)
 
-    bumpers_g_cm2: float = number("Areal density of all four cloths together", above=0)
-    spacing_cm: float = number("From the outer cloth to the wall", above=0)
-    wall_cm: float = number("Wall thickness", above=0)
-    wall_material: str = choice("Wall material", MATERIALS)
+    bumpers_g_cm2: float = number(
+        "Areal density of all four cloths together", typical=0.19, above=0
+    )
+    spacing_cm: float = number("From the outer cloth to the wall", typical=30.0, above=0)
+    wall_cm: float = number("Wall thickness", typical=0.18, above=0)
+    wall_material: str = choice("Wall material", MATERIALS, typical="Al 2219-T87")
 
     def _diameter_cm(self, speed_km_s: Array, cosine: Array, density_g_cm3: Array) -> Array:
         wall = MATERIALS[self.wall_material]

@@ -24,8 +24,8 @@ class SingleWall(BLE):
     kind: ClassVar[str] = "single_wall"
     tested_speeds_km_s = (0.0, 8.0)
 
-    thickness_cm: float = number("Wall thickness", above=0)
-    material: str = choice("Wall material", MATERIALS)
+    thickness_cm: float = number("Wall thickness", typical=0.2, above=0)
+    material: str = choice("Wall material", MATERIALS, typical="Al 6061-T6")
     failure: str = choice("The damage that counts as failure", CRATER_DEPTHS, "perforation")
 
     def _diameter_cm(self, speed_km_s: Array, cosine: Array, density_g_cm3: Array) -> Array:

@@ -45,6 +45,11 @@ class Component:
         """Equal for components that can share one trace."""
         return digest(self.directions, self.is_diffuse)
 
+    @cached_property
+    def particles_key(self) -> tuple[object, ...]:
+        """Equal for components that can share one table of a BLE."""
+        return digest(self.speeds_km_s), self.density_g_cm3, self.size_law, self.is_diffuse
+
 
 @dataclass(frozen=True, kw_only=True)
 class Environment(Parameters):
@@ -68,7 +73,7 @@ def components(model: Environment, orbit: Orbit | None) -> tuple[Component, ...]
 class GivenSizes(Environment):
     """Base of the models whose density and size law the user gives."""
 
-    density_g_cm3: float = number("Particle density", above=0, at_most=25)
+    density_g_cm3: float = number("Particle density", typical=1.0, above=0, at_most=25)
     reference_mass_g: float | None = number("The flux is of this mass or more", None, above=0)
     mass_index: float | None = number(
         "Cumulative flux falls as mass ** -index", None, above=0, at_most=5

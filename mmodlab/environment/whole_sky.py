@@ -1,6 +1,6 @@
 """Base of the models that spread a given flux and speed distribution over the whole sky."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 import numpy as np
 
@@ -10,16 +10,17 @@ from mmodlab.environment.speeds import SPEEDS_KM_S, SpeedTable, speed_steps
 from mmodlab.errors import InputError
 from mmodlab.geometry.directions import sky_grid
 from mmodlab.orbits import Orbit
-from mmodlab.parameters import instance, number, parameter
+from mmodlab.parameters import instance, number
 
 
 @dataclass(frozen=True, kw_only=True)
 class WholeSky(GivenSizes):
-    flux_m2_yr: float = number("Total flux that reaches the spacecraft", at_least=0)
-    mean_speed_km_s: float | None = parameter(
+    flux_m2_yr: float = number("Total flux that reaches the spacecraft", typical=5.95, at_least=0)
+    mean_speed_km_s: float | None = number(
         "The speed of every particle, or the mean to stretch speed_table to",
-        SPEEDS_KM_S.clean,
         None,
+        typical=20.0,
+        **asdict(SPEEDS_KM_S),
     )
     speed_table: SpeedTable | None = instance("Distribution of impact speed", SpeedTable, None)
 

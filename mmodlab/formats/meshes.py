@@ -17,6 +17,7 @@ from mmodlab.parameters import clean_choice
 METRES_PER_UNIT = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}
 READERS = {".obj": read_obj, ".stl": read_stl, ".ply": read_ply}
 VTK_SUFFIXES = (".vtk", ".vtp", ".vtu")
+MESH_SUFFIXES = (*READERS, *VTK_SUFFIXES)
 
 
 def read_mesh(path: PathLike, units: str | None = None) -> Mesh:
@@ -24,10 +25,8 @@ def read_mesh(path: PathLike, units: str | None = None) -> Mesh:
     with located(path):
         suffix = Path(path).suffix.lower()
         existing_file(path)
-        if suffix not in (*READERS, *VTK_SUFFIXES):
-            raise InputError(
-                f"this format is not read. Export a mesh as {listed([*READERS, *VTK_SUFFIXES])}."
-            )
+        if suffix not in MESH_SUFFIXES:
+            raise InputError(f"this format is not read. Export a mesh as {listed(MESH_SUFFIXES)}.")
         if units is None:
             raise InputError(
                 'the file does not state its length unit. Add units = "m", or whichever of '

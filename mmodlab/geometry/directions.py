@@ -19,6 +19,12 @@ def unit_vectors(azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> Array:
     return np.stack([level * np.cos(azimuth), level * np.sin(azimuth), np.sin(elevation)], axis=-1)
 
 
+def sky_angles_deg(directions: Array) -> tuple[Array, Array]:
+    """Azimuth, from -180° to 180°, and elevation."""
+    x, y, z = directions.T
+    return np.degrees(np.arctan2(y, x)), np.degrees(np.arctan2(z, np.hypot(x, y)))
+
+
 @cache
 def sky_grid() -> tuple[Array, Array]:
     """1,328 directions, and the share of the sky that each stands for.

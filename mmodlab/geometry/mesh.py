@@ -87,6 +87,11 @@ def split_into_triangles(vertices: Array, faces: Array) -> tuple[Array, Array]:
     return np.concatenate([corners, quads[:, [0, 2, 3]]])[order], face[order]
 
 
+def halvings(areas: Array, wanted_areas: Array) -> Array:
+    """How often to halve each area to come nearest to the one wanted."""
+    return np.log2(areas / wanted_areas).round().clip(0).astype(int)
+
+
 def bisect(triangles: Array, cuts: Array) -> tuple[Array, Array]:
     """Halve each triangle across its longest edge, `cuts` times over. Also gives each parent."""
     parent = np.arange(len(triangles))

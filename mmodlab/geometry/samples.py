@@ -7,7 +7,7 @@ import numpy as np
 
 from mmodlab.arrays import Array
 from mmodlab.geometry.layers import covered_sides
-from mmodlab.geometry.mesh import bisect
+from mmodlab.geometry.mesh import bisect, halvings
 from mmodlab.geometry.surface import RAY_OFFSET, Surface
 
 MOST_VARIANTS, MOST_POINTS = 32, 1_000_000
@@ -21,9 +21,10 @@ class Samples:
     is_bare: Array  # (variant, sample): no other face lies on that point
     normals: Array  # (axis, sample), float32
     areas_m2: Array
-    face: Array
+    piece: Array
     region: Array
-    face_areas_m2: Array  # per face: one side, less what another face covers
+    cuts: Array  # per triangle: how many times it was halved
+    piece_areas_m2: Array  # per piece: one side, less what another face covers
 
     def variant_for(self, direction: Array) -> int:
         """Each direction takes a variant by lot, so that a sky tries many points in each piece."""
@@ -35,9 +36,10 @@ class Samples:
             is_bare=self.is_bare.compress(kept, axis=1),
             normals=self.normals.compress(kept, axis=1),
             areas_m2=self.areas_m2[kept],
-            face=self.face[kept],
+            piece=self.piece[kept],
             region=self.region[kept],
-            face_areas_m2=self.face_areas_m2,
+            cuts=self.cuts,
+            piece_areas_m2=self.piece_areas_m2,
         )
 
     def cosines(self, direction: Array) -> Array:
@@ -54,14 +56,13 @@ def sample_surface(surface: Surface, count: int) -> Samples:
     wanted_m2 = (
         np.minimum(region_areas_m2.sum(), region_areas_m2 * max(32, surface.region_count)) / count
     )
-    cuts = np.log2(surface.areas_m2 / wanted_m2[surface.region]).round().clip(0).astype(int)
+    cuts = halvings(surface.areas_m2, wanted_m2[surface.region])
     pieces, triangle = bisect(surface.triangles, cuts)
     points = _scatter(pieces)
 
     is_bare = ~covered_sides(points, triangle, surface)
     areas_m2 = surface.areas_m2[triangle] / 2.0 ** cuts[triangle]
     bare_m2 = areas_m2 * (is_bare[..., 0] | is_bare[..., 1]).mean(axis=0)
-    face_areas_m2 = np.bincount(surface.face[triangle], bare_m2, surface.face_count)
 
     is_outer = surface.inner_side[triangle, None] != [1, -1]
     piece, is_back = np.nonzero(is_outer & is_bare.any(axis=0))
@@ -72,9 +73,10 @@ def sample_surface(surface: Surface, count: int) -> Samples:
         is_bare=is_bare.reshape(len(points), -1).take(2 * piece + is_back, axis=1),
         normals=np.ascontiguousarray(normals.T),
         areas_m2=areas_m2[piece],
-        face=surface.face[triangle],
+        piece=piece,
         region=surface.region[triangle],
-        face_areas_m2=face_areas_m2,
+        cuts=cuts,
+        piece_areas_m2=bare_m2,
     )
 
 

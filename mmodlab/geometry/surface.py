@@ -33,18 +33,16 @@ class PlacedMesh:
 class Surface:
     """The triangles that can be hit, centred and scaled to suit float32 rays.
 
-    Faces and regions are numbered through the assessed meshes in order. Meshes that only cast
+    Triangles and regions are numbered through the assessed meshes in order. Meshes that only cast
     shadow are known to the tracer alone.
     """
 
     triangles: Array  # (triangle, corner, axis), within -1 to 1
     normals: Array
     areas_m2: Array
-    face: Array
     region: Array
     rank: Array  # where triangles lie in each other's plane and overlap, the highest is hit
     inner_side: Array  # +1 or -1 for a side, relative to `normals`, that nothing can reach
-    face_count: int
     region_count: int
     tracer: Tracer
 
@@ -55,7 +53,7 @@ def assemble(placed: Sequence[PlacedMesh], tracer_name: str) -> Surface:
     shadows_m = []
     face_count = region_count = body_count = 0
     for one in placed:
-        vertices_m, corners, face = _distinct_triangles(one.mesh)
+        vertices_m, corners, face = distinct_triangles(one.mesh)
         triangles_m = one.place(vertices_m)[corners]
         if one.shadow_only:
             shadows_m.append(triangles_m)
@@ -64,15 +62,11 @@ def assemble(placed: Sequence[PlacedMesh], tracer_name: str) -> Surface:
         region = region_count + face_regions(one.mesh)[face]
         # Later meshes outrank earlier ones; within a mesh, earlier faces outrank later ones.
         rank = face_count + len(one.mesh.faces) - face
-        columns.append(
-            (triangles_m, face_count + face, region, rank, inner_side, body_count + body)
-        )
+        columns.append((triangles_m, region, rank, inner_side, body_count + body))
         face_count += len(one.mesh.faces)
         region_count += len(one.mesh.region_names)
         body_count += body.max() + 1
-    triangles_m, face, region, rank, inner_side, body = map(
-        np.concatenate, zip(*columns, strict=True)
-    )
+    triangles_m, region, rank, inner_side, body = map(np.concatenate, zip(*columns, strict=True))
 
     low_m, high_m = triangles_m.min(axis=(0, 1)), triangles_m.max(axis=(0, 1))
     centre_m, half_size_m = (low_m + high_m) / 2, (high_m - low_m).max() / 2
@@ -87,30 +81,19 @@ def assemble(placed: Sequence[PlacedMesh], tracer_name: str) -> Surface:
     inner_side[np.isin(body, body[leaks])] = 0
     # A sheet in the plane of a closed body's face lies on the outside of it.
     rank += face_count * (inner_side == 0)
-    return Surface(
-        triangles,
-        normals,
-        areas_m2,
-        face,
-        region,
-        rank,
-        inner_side,
-        face_count,
-        region_count,
-        tracer,
-    )
+    return Surface(triangles, normals, areas_m2, region, rank, inner_side, region_count, tracer)
 
 
 @lru_cache(maxsize=256)
 def region_areas_m2(mesh: Mesh) -> Array:
     """The area of one side of each region. A face that is stored twice counts once."""
-    vertices_m, corners, face = _distinct_triangles(mesh)
+    vertices_m, corners, face = distinct_triangles(mesh)
     areas_m2 = np.linalg.norm(area_vectors(vertices_m[corners]), axis=1)
     return np.bincount(face_regions(mesh)[face], areas_m2, len(mesh.region_names))
 
 
 @lru_cache(maxsize=16)
-def _distinct_triangles(mesh: Mesh) -> tuple[Array, Array, Array]:
+def distinct_triangles(mesh: Mesh) -> tuple[Array, Array, Array]:
     """Vertices, corners and faces, without repeated or degenerate triangles.
 
     Everything is put in order of position, so that neither winding nor the order of a file's

@@ -1,7 +1,26 @@
 """Figures: results in, matplotlib axes or a pyvista plotter out."""
 
-from mmodlab.plots.charts import failures_by_phase, v_beta
+from mmodlab.plots.ballistic_curves import ballistic_limit
 from mmodlab.plots.contour_3d import contour_scene
 from mmodlab.plots.contour_picture import contour, show_contour
+from mmodlab.plots.flux_charts import flux_by_size, sky_map, v_beta
+from mmodlab.plots.risk_charts import (
+    comparison,
+    failures_by_attitude,
+    failures_by_phase,
+    failures_by_region,
+)
 
-__all__ = ["contour", "contour_scene", "failures_by_phase", "show_contour", "v_beta"]
+__all__ = [
+    "ballistic_limit",
+    "comparison",
+    "contour",
+    "contour_scene",
+    "failures_by_attitude",
+    "failures_by_phase",
+    "failures_by_region",
+    "flux_by_size",
+    "show_contour",
+    "sky_map",
+    "v_beta",
+]

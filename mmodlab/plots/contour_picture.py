@@ -1,10 +1,6 @@
 """A contour as a picture in a matplotlib figure, or live in a notebook."""
 
-import sys
 import textwrap
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
 
 import numpy as np
 import pyvista as pv
@@ -13,11 +9,20 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_rgba
+from matplotlib.patches import Patch
 
+from mmodlab.arrays import Array
 from mmodlab.plots import contour_colours as colours
-from mmodlab.plots.charts import new_axes
-from mmodlab.plots.contour_3d import DEFAULT_VIEW_DEG, add_faces, contour_scene, view_axes
+from mmodlab.plots.axes import legend_beside, new_axes
+from mmodlab.plots.contour_3d import (
+    DEFAULT_VIEW_DEG,
+    ContourScene,
+    contour_scene,
+    hidden_plotter,
+    view_axes,
+)
 from mmodlab.plots.contour_colours import ColouredFaces, Limits, coloured_faces
+from mmodlab.plots.markers import enclosing_sphere, markers
 from mmodlab.plots.opengl import NO_OPENGL, can_render
 
 
@@ -28,33 +33,24 @@ def contour(
     *,
     view_deg: tuple[float, float] = DEFAULT_VIEW_DEG,
     limits: Limits = None,
+    highlight: str | None = None,
 ) -> Axes:
-    """Draw a quantity of `study.contour()` on the mesh, rendered by pyvista.
+    """Draw a quantity of `study.contour()`, or "region", on the mesh, rendered by pyvista.
 
     `view_deg` is the viewer's azimuth and elevation in the model's frame. Faces that nothing
     reaches are grey, and parts that only cast shadow are see-through. `limits` fixes the ends of
-    the colour scale, so that two pictures can be compared.
+    the colour scale, so that two pictures can be compared. `highlight` names a region, and fades
+    the others. At a single attitude, arrows show the flight frame and the main flux directions.
     """
-    faces = coloured_faces(contour, quantity, limits)
+    faces = coloured_faces(contour, quantity, limits, highlight)
     ax = ax or new_axes(6.4, 4.8)
     if can_render():
-        _render(ax, faces, view_deg)
+        ax.imshow(rendered(faces, view_deg))
     else:
-        _paint(ax, faces, view_deg)
-    ax.set_axis_off()
-    below, above = (faces.values < faces.scale.vmin).any(), (faces.values > faces.scale.vmax).any()
-    ax.figure.colorbar(
-        ScalarMappable(faces.scale, colours.COLOUR_MAP),
-        ax=ax,
-        label=faces.label + (" (grey: none)" if np.isnan(faces.values).any() else ""),
-        extend=("both" if above else "min") if below else ("max" if above else "neither"),
-        shrink=0.85,
-    )
-    chosen = [contour.attrs.get("phase", "Whole mission"), contour.attrs.get("population")]
-    if "attitude" in contour.attrs:
-        chosen.append(f"attitude case {contour.attrs['attitude']}")
-    ax.set_title(", ".join(filter(None, chosen)), parse_math=False)
-    return ax
+        paint_flat(ax, faces, view_deg)
+        reason = textwrap.fill(f"Drawn flat: {NO_OPENGL}", 60)
+        ax.text(0.5, 0, reason, size="small", ha="center", va="top", transform=ax.transAxes)
+    return label_picture(ax, contour, faces)
 
 
 def show_contour(
@@ -64,59 +60,96 @@ def show_contour(
     view_deg: tuple[float, float] = DEFAULT_VIEW_DEG,
     limits: Limits = None,
 ) -> None:
-    """Show a contour that turns with the mouse or, without OpenGL, a picture that says why not."""
-    if can_render():
-        with _without_download():
-            contour_scene(dataset, quantity, view_deg=view_deg, limits=limits).show()
-    else:
+    """In a notebook, show a contour that turns with the mouse. Elsewhere, draw its picture."""
+    from mmodlab.plots.live_view import LiveView, can_be_live  # trame is slow to import
+
+    if not can_be_live():
         contour(dataset, quantity, view_deg=view_deg, limits=limits)
+        return
+    from IPython.display import display
+    from ipywidgets import HTML
+
+    plotter = hidden_plotter(900, 500)
+    plotter.disable_anti_aliasing()
+    contour_scene(dataset, quantity, plotter, view_deg=view_deg, limits=limits)
+    frame = HTML()
+    LiveView(
+        plotter, lambda page: frame.set_trait("value", f'<div style="height: 480px">{page}</div>')
+    )
+    display(frame)
 
 
-@contextmanager
-def _without_download() -> Iterator[None]:
-    """Hide trame's optional WebAssembly viewer while its server starts.
+def label_picture(ax: Axes, contour: xr.Dataset, faces: ColouredFaces) -> Axes:
+    """Add the title and the colour scale."""
+    ax.set_axis_off()
+    scale = faces.scale
+    if scale.names:
+        fills = scale.rgba(np.arange(min(len(scale.names), scale.colours.N)))
+        legend_beside(ax, [Patch(color=fill) for fill in fills], scale.names[: len(fills)])
+    else:
+        below, above = faces.passes_limits()
+        bar = ax.figure.colorbar(
+            ScalarMappable(scale.norm, scale.colours),
+            ax=ax,
+            label=scale.label + (" (grey: none)" if np.isnan(faces.values).any() else ""),
+            extend=("both" if above else "min") if below else ("max" if above else "neither"),
+            shrink=0.85,
+        )
+        bar.set_ticks(list(scale.ticks()), labels=list(scale.ticks().values()))
+        bar.minorticks_off()
+    chosen = [contour.attrs.get("phase", "Whole mission"), contour.attrs.get("population")]
+    if "attitude" in contour.attrs:
+        chosen.append(f"attitude case {contour.attrs['attitude']}")
+    if "reference" in contour.attrs:
+        chosen.append(f"less {contour.attrs['reference']}")
+    ax.set_title(", ".join(filter(None, chosen)), parse_math=False)
+    return ax
 
-    The view does not use it, yet it would download its code, or print an error when offline.
-    """
-    name = "trame.widgets.vtklocal"
-    modules: dict[str, Any] = sys.modules
-    modules.setdefault(name, None)  # makes importing it fail, which trame allows for
+
+def rendered(faces: ColouredFaces, view: tuple[float, float] | pv.Camera) -> Array:
+    """Pixels, as seen from an azimuth and elevation or by another plotter's camera."""
+    plotter = hidden_plotter(900, 800)
     try:
-        yield
-    finally:
-        if modules[name] is None:
-            del modules[name]
-
-
-def _render(ax: Axes, faces: ColouredFaces, view_deg: tuple[float, float]) -> None:
-    plotter = pv.Plotter(off_screen=True, notebook=False, window_size=[900, 800])
-    try:
-        add_faces(plotter, faces, view_deg, with_scale=False)
-        plotter.camera.zoom(1.15)
-        ax.imshow(np.asarray(plotter.screenshot()))
+        assert plotter.render_window is not None
+        plotter.render_window.SetDPI(150)
+        scene = ContourScene(plotter)
+        scene.show(faces)
+        if isinstance(view, pv.Camera):
+            plotter.camera_position = [view.position, view.focal_point, view.up]
+        else:
+            scene.look_from(view)
+        return np.asarray(plotter.screenshot())
     finally:
         plotter.close()
 
 
-def _paint(ax: Axes, faces: ColouredFaces, view_deg: tuple[float, float]) -> None:
+def paint_flat(ax: Axes, faces: ColouredFaces, view_deg: tuple[float, float]) -> None:
     """Far faces first, near ones over them: right for all but large faces that interlock."""
     towards_viewer, right, up = view_axes(view_deg)
+    flatten = np.column_stack([right, up])
     corners_m = np.concatenate([faces.corners_m, faces.shadow_corners_m])
     fills = np.tile(to_rgba(colours.SHADOW_COLOUR, colours.SHADOW_OPACITY), (len(corners_m), 1))
-    fills[: len(faces.values)] = colours.COLOUR_MAP(faces.scale(np.ma.masked_invalid(faces.values)))
+    fills[: len(faces.values)] = faces.scale.rgba(faces.values)
+    if faces.is_highlighted.any():
+        fills[np.flatnonzero(~faces.is_highlighted), 3] = colours.FADED_OPACITY
     order = np.argsort(corners_m.mean(axis=1) @ towards_viewer)
-    flat_m = corners_m @ np.column_stack([right, up])
+    flat_m = corners_m @ flatten
     ax.add_collection(
         PolyCollection(
-            list(flat_m[order]),
+            flat_m[order],  # type: ignore[arg-type]
             facecolors=fills[order],
             linewidths=0,
             antialiaseds=fills[order, 3] < 1,
         )
     )
-    framed_m = flat_m[: len(faces.values)].reshape(-1, 2)
-    margin_m = 0.15 * np.ptp(framed_m, axis=0).max()
-    limits_m = np.transpose([framed_m.min(axis=0) - margin_m, framed_m.max(axis=0) + margin_m])
+    framed_m = [flat_m[: len(faces.values)].reshape(-1, 2)]
+    for marker in markers(faces, *enclosing_sphere(faces.corners_m)):
+        tail_m, head_m, label_m = np.array([marker.tail_m, marker.head_m, marker.label_m]) @ flatten
+        style = {"arrowstyle": "-|>", "color": marker.colour, "linewidth": marker.weight}
+        ax.annotate("", tuple(head_m), tuple(tail_m), arrowprops=style)
+        ax.text(*label_m, marker.label, color=marker.colour, size="small", ha="center", va="center")
+        framed_m.append(label_m[None])
+    points_m = np.concatenate(framed_m)
+    margin_m = 0.1 * np.ptp(points_m, axis=0).max()
+    limits_m = np.transpose([points_m.min(axis=0) - margin_m, points_m.max(axis=0) + margin_m])
     ax.set(xlim=limits_m[0], ylim=limits_m[1], aspect="equal")
-    reason = textwrap.fill(f"Drawn flat: {NO_OPENGL}", 60)
-    ax.text(0.5, 0, reason, size="small", ha="center", va="top", transform=ax.transAxes)

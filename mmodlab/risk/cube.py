@@ -8,7 +8,7 @@ import numpy as np
 import psutil
 
 from mmodlab.arrays import Array, overlap_shares
-from mmodlab.environment.component import Component
+from mmodlab.environment.component import Component, SeparableFlux
 from mmodlab.environment.size_laws import extrapolated_flux
 from mmodlab.errors import InputError, located
 from mmodlab.parameters import Range
@@ -28,32 +28,35 @@ def impact_rates(
     _check_memory((*shape, *bins))
     rates = np.zeros((*shape, *bins))
     for group, views in sharing_views(encounters):
-        fluxes = [_flux_by_speed_bin(one.component, speed_edges_km_s) for one in group]
+        factors = [_flux_by_speed_bin(one.component, speed_edges_km_s) for one in group]
+        patterns = np.hstack([pattern for pattern, _ in factors])
+        starts = np.cumsum([len(to_bins) for _, to_bins in factors])[:-1]
         for view in views:
             if group[0].component.is_diffuse:
                 to_bins = _nodes_to_bins(angle_edges_deg)
                 areas_m2 = view.exposure.cross_sections_m2.transpose(0, 2, 1) @ to_bins
             else:
                 areas_m2 = _bin_exact_angles(view.exposure, angle_edges_deg)
-            for one, flux_m2_yr in zip(group, fluxes, strict=True):
-                by_size = one.component.size_law.relative_flux(diameters_cm)
-                for attitude, spread in view.spreads.items():
-                    rate = np.tensordot(areas_m2, spread @ flux_m2_yr, axes=(0, 0))
+            for attitude, spread in view.spreads.items():
+                by_pattern = np.split(np.tensordot(spread @ patterns, areas_m2, (0, 0)), starts)
+                for one, impacts, (_, to_speeds) in zip(group, by_pattern, factors, strict=True):
+                    rate = to_speeds.T @ impacts.transpose(1, 0, 2)
+                    by_size = one.component.size_law.relative_flux(diameters_cm)
                     cases = rates[one.phase, one.cases(attitude), one.population]
-                    cases[:, one.regions] += rate.transpose(0, 2, 1)[..., None] * by_size
+                    cases[:, one.regions] += rate[..., None] * by_size
     return rates
 
 
-def extrapolated_shares(
+def flux_by_size(
     encounters: Sequence[Encounter], shape: tuple[int, int], diameters_cm: Array
-) -> Array:
-    """The share of the flux (phase, population, diameter) outside its size law's range."""
+) -> tuple[Array, Array]:
+    """Flux (phase, population, diameter), and the share of it outside its size law's range."""
     total, outside = np.zeros((2, *shape, len(diameters_cm)))
     for one in encounters:
         law, flux_m2_yr = one.component.size_law, one.component.flux_m2_yr.sum()
         total[one.phase, one.population] += flux_m2_yr * law.relative_flux(diameters_cm)
         outside[one.phase, one.population] += flux_m2_yr * extrapolated_flux(law, diameters_cm)
-    return outside / np.where(total > 0, total, 1)
+    return total, outside / np.where(total > 0, total, 1)
 
 
 def speed_edges(given: Any, encounters: Sequence[Encounter]) -> Array:
@@ -104,8 +107,15 @@ def _speed_intervals(component: Component) -> tuple[Array, Array]:
     return lows.round(9), highs.round(9)
 
 
-def _flux_by_speed_bin(component: Component, edges_km_s: Array) -> Array:
-    return component.flux_m2_yr @ overlap_shares(*_speed_intervals(component), edges_km_s)
+def _flux_by_speed_bin(component: Component, edges_km_s: Array) -> tuple[Array, Array]:
+    """As two factors: (direction, pattern) and (pattern, speed bin)."""
+    flux_m2_yr, to_bins = (
+        component.flux_m2_yr,
+        overlap_shares(*_speed_intervals(component), edges_km_s),
+    )
+    if isinstance(flux_m2_yr, SeparableFlux):
+        return flux_m2_yr.by_direction[:, None], flux_m2_yr.speed_shares[None] @ to_bins
+    return flux_m2_yr @ to_bins, np.eye(to_bins.shape[1])
 
 
 def _bin_exact_angles(exposure: Exposure, edges_deg: Array) -> Array:

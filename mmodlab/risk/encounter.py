@@ -63,25 +63,40 @@ def failing_shares(
     Shaped (speed, angle node, measure), in the order of MEASURES.
     Call this before tracing, so that a faulty BLE is reported before any long work.
     """
-    shares = {}
+    shares, tables = {}, {}
     for encounter in encounters:
-        component = encounter.component
-        # Many equations divide by cos β, so stop just short of grazing.
-        angles_deg = angle_nodes_deg(component.is_diffuse).clip(max=89.999)
-        for shield in np.unique(region_shields[encounter.regions]).tolist():
-            with located(f"shield {shield!r}"):
-                diameters_cm = critical_diameters_cm(
-                    bles[shield], component.speeds_km_s, angles_deg, component.density_g_cm3
-                )
-            failing = component.size_law.relative_flux(diameters_cm)
-            untested = failing * is_untested(bles[shield], component.speeds_km_s)[:, None]
-            beyond_law = extrapolated_flux(component.size_law, diameters_cm)
-            unsound = failing * breaks_rules(
-                bles[shield],
-                component.speeds_km_s,
-                angles_deg,
-                component.density_g_cm3,
-                diameters_cm,
-            )
-            shares[encounter, shield] = np.stack([failing, untested, beyond_law, unsound], axis=-1)
+        for shield in dict.fromkeys(region_shields[encounter.regions].tolist()):
+            key = (encounter.component.particles_key, shield)
+            if key not in tables:
+                with located(f"shield {shield!r}"):
+                    tables[key] = _failing_table(encounter.component, bles[shield])
+            shares[encounter, shield] = tables[key]
     return shares
+
+
+def _failing_table(component: Component, ble: Any) -> Array:
+    speeds_km_s, density_g_cm3 = component.speeds_km_s, component.density_g_cm3
+    # Many equations divide by cos β, so stop just short of grazing.
+    angles_deg = angle_nodes_deg(component.is_diffuse).clip(max=89.999)
+    diameters_cm = critical_diameters_cm(ble, speeds_km_s, angles_deg, density_g_cm3)
+    failing = component.size_law.relative_flux(diameters_cm)
+    untested = failing * is_untested(ble, speeds_km_s)[:, None]
+    beyond_law = extrapolated_flux(component.size_law, diameters_cm)
+    unsound = failing * breaks_rules(ble, speeds_km_s, angles_deg, density_g_cm3, diameters_cm)
+    return np.stack([failing, untested, beyond_law, unsound], axis=-1)
+
+
+def failing_fluence_m2(group: list[Encounter], shares: FailingShares, shield: str) -> Array:
+    """Particles per m² that make the shield fail, by direction and angle node."""
+    fluences = (
+        one.component.flux_m2_yr @ (shares[one, shield][..., 0] * one.duration_yr) for one in group
+    )
+    return sum(fluences, next(fluences))
+
+
+def fluence_m2(encounter: Encounter, diameter_cm: float) -> Array:
+    """For each direction: particles per m² of that size or more, and their summed speeds."""
+    component = encounter.component
+    weights = component.speeds_km_s[:, None] ** [0, 1]
+    by_size = component.size_law.relative_flux(np.array(diameter_cm))
+    return encounter.duration_yr * by_size * (component.flux_m2_yr @ weights)

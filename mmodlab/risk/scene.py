@@ -26,6 +26,7 @@ FEW_STREAMS = 8
 
 KEPT_SCENES = 16
 KEPT_BEAM_BYTES = 400_000_000  # per scene
+KEPT_SPREAD_BYTES = 100_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +35,11 @@ class View:
 
     exposure: Exposure
     spreads: dict[int, sparse.csr_array]  # by position in the attitudes: (beam, direction)
+
+    def mean_spread(self, attitude_count: int) -> sparse.csr_array:
+        """This view's part in an average over all of the attitudes."""
+        first, *others = self.spreads.values()
+        return sum(others, first) / attitude_count
 
 
 class Scene:
@@ -104,7 +110,7 @@ def scene_of(placed: tuple[PlacedMesh, ...], tracer_name: str) -> Scene:
 
 
 @cached(
-    LRUCache(100_000_000, getsizeof=lambda spread: 20 * spread.nnz + 20_000),
+    LRUCache(KEPT_SPREAD_BYTES, getsizeof=lambda spread: 20 * spread.nnz + 20_000),
     key=lambda component, attitude, sky: (component.directions_key, attitude, sky),
     lock=Lock(),
 )

@@ -9,7 +9,10 @@ import pandas as pd
 import xarray as xr
 
 from mmodlab.errors import InputError, unknown
+from mmodlab.notation import angles, odds, rounded
 from mmodlab.risk.encounter import MEASURES
+
+LEAST_SHARE = 0.0005  # of the failures, for an extrapolation to be mentioned
 
 
 @dataclass(frozen=True)
@@ -19,8 +22,8 @@ class Case:
     probability_of_failure: float
 
     def __str__(self) -> str:
-        angles = ", ".join(f"{angle:g}°" for angle in self.attitude_deg)
-        return f"{_with_odds(self.probability_of_failure)}, case {self.number} ({angles})"
+        chance = _with_odds(self.probability_of_failure)
+        return f"{chance}, case {self.number} ({angles(self.attitude_deg)})"
 
 
 @dataclass(frozen=True)
@@ -63,21 +66,25 @@ class Verdict:
         for label, case in (("Best", self.best_attitude), ("Worst", self.worst_attitude)):
             if case is not None:
                 lines.append((f"{label} attitude", str(case)))
+        return [*lines, *self._caveats(), ("Verdict", self._outcome())]
+
+    def _caveats(self) -> list[tuple[str, str]]:
+        lines = []
         for share, reason in (
             (self.untested_speed_share, "are at speeds where the BLE is untested"),
             (self.extrapolated_size_share, "are from sizes outside the size law's range"),
             (self.broken_rule_share, "are where the shield breaks its BLE's design rules"),
         ):
-            if share >= 0.0005:
+            if share >= LEAST_SHARE:
                 lines.append(("Extrapolated", f"{100 * share:.1f} % of failures {reason}"))
         if self.not_assessed:
             lines.append(("Not assessed", ", ".join(self.not_assessed)))
-        return [*lines, ("Verdict", self._outcome())]
+        return lines
 
     def _outcome(self) -> str:
         if self.requirement is None:
             return "none, since the study sets no requirement"
-        ratio = _rounded(self.probability_of_failure / self.requirement)
+        ratio = rounded(self.probability_of_failure / self.requirement)
         word = "PASS" if self.passes else "FAIL"
         outcome = f"{word}, at {ratio} times the allowed {self.requirement:.3g}"
         worst = self.worst_attitude
@@ -96,17 +103,21 @@ def verdict(result: xr.Dataset) -> Verdict:
     failures = _failures(result)
     best = worst = None
     if failures.sizes.get("attitude", 1) > 1:
-        by_case = failures.sum([name for name in failures.dims if name != "attitude"]).to_series()
-        best, worst = _case(failures, by_case.idxmin()), _case(failures, by_case.idxmax())
-    total = float(failures.sum())
+        by_case = failures_along(result, "attitude")
+        best, worst = (_case(result, by_case, at) for at in (by_case.argmin(), by_case.argmax()))
+    total = float(failures.values.sum())
+
+    def share(measure: str) -> float:
+        return float(result.variables[measure].values.sum()) / (total or 1)
+
     return Verdict(
         failures=total / failures.sizes.get("attitude", 1),
         requirement=float(result.attrs["requirement"]) if "requirement" in result.attrs else None,
         best_attitude=best,
         worst_attitude=worst,
-        untested_speed_share=float(result["untested_speed_failures"].sum()) / (total or 1),
-        extrapolated_size_share=float(result["extrapolated_size_failures"].sum()) / (total or 1),
-        broken_rule_share=float(result["broken_rule_failures"].sum()) / (total or 1),
+        untested_speed_share=share("untested_speed_failures"),
+        extrapolated_size_share=share("extrapolated_size_failures"),
+        broken_rule_share=share("broken_rule_failures"),
         not_assessed=(
             *_not_assessed(result, "phase", "phase"),
             *_not_assessed(result, "region", "part"),
@@ -114,10 +125,10 @@ def verdict(result: xr.Dataset) -> Verdict:
     )
 
 
-def _case(failures: xr.DataArray, number: int) -> Case:
-    case = failures.sel(attitude=number)
-    angles_deg = tuple(float(case[name]) for name in ("roll_deg", "pitch_deg", "yaw_deg"))
-    return Case(int(number), angles_deg, probability(float(case.sum())))
+def _case(result: xr.Dataset, by_case: pd.Series, at: int) -> Case:
+    columns = (result.variables[name].values for name in ("roll_deg", "pitch_deg", "yaw_deg"))
+    angles_deg = tuple(float(column[at]) for column in columns)
+    return Case(int(by_case.index[at]), angles_deg, probability(by_case.iloc[at]))
 
 
 def _not_assessed(result: xr.Dataset, dim: str, label: str) -> list[str]:
@@ -125,6 +136,16 @@ def _not_assessed(result: xr.Dataset, dim: str, label: str) -> list[str]:
         return []
     names = np.ravel(result[label])[~np.ravel(result[f"{dim}_assessed"])].tolist()
     return [f"{label} {name!r}" for name in dict.fromkeys(names)]
+
+
+def failures_along(result: xr.Dataset, dim: str) -> pd.Series:
+    """Expected failures along one dimension, averaged over the attitudes unless it is theirs."""
+    failures = _failures(result)
+    if dim not in failures.coords:
+        raise InputError(f"the result has been summed over {dim}. Leave that dimension in.")
+    cases = 1 if dim == "attitude" else failures.sizes.get("attitude", 1)
+    others = tuple(axis for axis, name in enumerate(failures.dims) if name != dim)
+    return pd.Series(np.ravel(failures.values.sum(others)) / cases, np.ravel(failures[dim]))
 
 
 def failures_by(result: xr.Dataset, rows: str, columns: str) -> pd.DataFrame:
@@ -166,7 +187,7 @@ def _failures(result: xr.Dataset) -> xr.DataArray:
     failures = result["failures"]
     if not failures.size:
         raise InputError("the selection is empty. Check the names that it was selected by.")
-    if failures.isnull().any():
+    if np.isnan(failures.values).any():
         raise InputError(
             "the result has gaps, which would count as no risk. Select with sel(), not where()."
         )
@@ -179,9 +200,4 @@ def _failures(result: xr.Dataset) -> xr.DataArray:
 
 
 def _with_odds(chance: float) -> str:
-    return f"{chance:.3e} (1 in {_rounded(1 / chance)})" if chance > 0 else "0"
-
-
-def _rounded(value: float) -> str:
-    """Three significant figures, written out where that is short enough."""
-    return f"{float(f'{value:.3g}'):,.0f}" if 100 <= value < 1e12 else f"{value:.3g}"
+    return f"{chance:.3e} ({odds(chance)})" if chance > 0 else "0"

@@ -70,6 +70,13 @@ def parts_present(study: Definition, phase: Phase) -> list[Part]:
     return [part for part in study.parts if phase.parts is None or part.name in phase.parts]
 
 
+def flown_attitude(study: Definition, phases: Sequence[Phase]) -> Attitude | None:
+    """The attitude of `phases`, if they have just one. Held phases count if none is free."""
+    held = {phase.attitude_deg for phase in phases}
+    attitudes = set(study.attitudes) if None in held else held
+    return attitudes.pop() if len(attitudes) == 1 else None
+
+
 def named(kind: str, name: str, items: Sequence[Any]) -> Any:
     """The part or phase of that name."""
     for item in items:

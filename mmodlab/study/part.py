@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from mmodlab.errors import InputError, listed, located, unknown
 from mmodlab.geometry import Mesh
 from mmodlab.geometry.shapes import Shape
@@ -67,6 +69,12 @@ class Part(Parameters):
         """Each region's name and shield."""
         names = [name or self.name for name in self.mesh.region_names]
         return [(name, (self.region_shields or {}).get(name, self.shield)) for name in names]
+
+    def _summary(self) -> str:
+        """Size and role, so that a wrong unit or a forgotten shadow_only is seen."""
+        extents_m = np.ptp(self.mesh.vertices_m[np.unique(self.mesh.faces)], axis=0)
+        size = " x ".join(f"{extent_m:.3g}" for extent_m in extents_m)
+        return f"{size} m, {self.mesh.area_m2:.4g} m2{', shadow only' if self.shadow_only else ''}"
 
     def _placed(self) -> PlacedMesh:
         return PlacedMesh(self.mesh, self.rotation_deg, self.position_m, self.shadow_only)

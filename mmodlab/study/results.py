@@ -7,9 +7,10 @@ import numpy as np
 import xarray as xr
 
 from mmodlab.arrays import Array
-from mmodlab.geometry.mesh import face_regions
+from mmodlab.geometry.directions import sky_angles_deg
+from mmodlab.geometry.elements import Elements
 from mmodlab.geometry.surface import region_areas_m2
-from mmodlab.risk.contour import FaceTotals
+from mmodlab.risk.contour import ElementTotals
 from mmodlab.risk.encounter import MEASURES
 from mmodlab.study.layout import Layout
 from mmodlab.study.part import Part
@@ -77,12 +78,7 @@ def cube_array(
         coordinates[dim] = _variable(dim, (edges[:-1] + edges[1:]) / 2, long_name, units)
         coordinates[f"{dim}_low_{suffix}"] = _variable(dim, edges[:-1], "lower edge of bin", units)
         coordinates[f"{dim}_high_{suffix}"] = _variable(dim, edges[1:], "upper edge of bin", units)
-    coordinates["diameter"] = _variable("diameter", diameters_mm, "smallest diameter counted", "mm")
-    coordinates["extrapolated_size_share"] = _variable(
-        ("phase", "population", "diameter"),
-        extrapolated_shares,
-        "share of the flux from sizes outside the size law's range",
-    )
+    coordinates |= _size_coordinates(diameters_mm, extrapolated_shares)
     return xr.DataArray(
         rates,
         coordinates,
@@ -92,14 +88,68 @@ def cube_array(
     )
 
 
+def _size_coordinates(diameters_mm: Array, extrapolated_shares: Array) -> dict[str, xr.Variable]:
+    return {
+        "diameter": _variable("diameter", diameters_mm, "smallest diameter counted", "mm"),
+        "extrapolated_size_share": _variable(
+            ("phase", "population", "diameter"),
+            extrapolated_shares,
+            "share of the flux from sizes outside the size law's range",
+        ),
+    }
+
+
+def flux_array(
+    layout: Layout, flux_m2_yr: Array, extrapolated_shares: Array, diameters_mm: Array
+) -> xr.DataArray:
+    coordinates = {
+        name: one
+        for name, one in _case_coordinates(layout).items()
+        if one.dims[0] in ("phase", "population")
+    }
+    return xr.DataArray(
+        flux_m2_yr,
+        coordinates | _size_coordinates(diameters_mm, extrapolated_shares),
+        dims=("phase", "population", "diameter"),
+        name="flux_m2_yr",
+        attrs={"units": "1/(m2 yr)", "long_name": "cumulative flux", **provenance(layout.study)},
+    )
+
+
+def sky_array(
+    layout: Layout, directions: Array, is_diffuse: Array, failures: Array, selection: dict[str, Any]
+) -> xr.DataArray:
+    azimuth_deg, elevation_deg = sky_angles_deg(directions)
+    return xr.DataArray(
+        failures,
+        {
+            "azimuth_deg": _variable("direction", azimuth_deg, "azimuth", "degree"),
+            "elevation_deg": _variable("direction", elevation_deg, "elevation", "degree"),
+            "is_diffuse": _variable("direction", is_diffuse, "it stands for a patch of sky"),
+        },
+        dims="direction",
+        name="failures",
+        attrs={"units": "1", "long_name": "expected failures", **provenance(layout.study)}
+        | _stated(selection),
+    )
+
+
+def _stated(selection: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in selection.items() if value is not None}
+
+
 def contour_dataset(
-    layout: Layout, totals: FaceTotals, present: Sequence[Part], selection: dict[str, Any]
+    layout: Layout,
+    elements: Elements,
+    totals: ElementTotals,
+    main_flux: tuple[Array, Array],
+    present: Sequence[Part],
+    selection: dict[str, Any],
 ) -> xr.Dataset:
-    """Holds the faces of the parts in `present`, and enough geometry to draw them."""
+    """Holds the elements of the parts in `present`, and enough geometry to draw them."""
     impacts_m2 = _ratio(totals.impacts, totals.areas_m2)
-    first_regions = np.cumsum([0] + [len(part.mesh.region_names) for part in layout.parts])
-    region = np.concatenate([face_regions(part.mesh) for part in layout.parts])
-    region += first_regions[layout.face_parts]
+    region = elements.region
+    first_faces = np.searchsorted(layout.face_parts, layout.face_parts[elements.face])
     variables = {
         "failures_per_m2": _variable(
             "element", _ratio(totals.failures, totals.areas_m2), "expected failures per m²", "1/m2"
@@ -123,9 +173,10 @@ def contour_dataset(
         "region": _variable("element", layout.region_names[region], "region"),
         "shield": _variable("element", layout.region_shields[region], "shield"),
         "part": _variable("element", layout.region_parts[region], "part"),
-        "corners_m": _variable(
-            ("element", "corner", "axis"), _corners_m(layout.parts), "corners", "m"
-        ),
+        "face": _variable("element", elements.face - first_faces, "face of the part's mesh"),
+        "corners_m": _variable(("element", "corner", "axis"), elements.corners_m, "corners", "m"),
+        "main_direction": _variable(("main", "axis"), main_flux[0], "where the flux is densest"),
+        "main_share": _variable("main", main_flux[1], "share of the flux from near there"),
         "shadow_corners_m": _variable(
             ("shadow_element", "corner", "axis"),
             _corners_m(shadowing),
@@ -133,8 +184,9 @@ def contour_dataset(
             "m",
         ),
     }
-    dataset = xr.Dataset(variables, coordinates, provenance(layout.study) | selection)
-    return dataset.isel(element=layout.faces_of(present))
+    dataset = xr.Dataset(variables, coordinates, provenance(layout.study) | _stated(selection))
+    is_present = np.isin(elements.face, layout.faces_of(present))
+    return dataset if is_present.all() else dataset.isel(element=is_present)
 
 
 def _corners_m(parts: Sequence[Part]) -> Array:

@@ -2,19 +2,23 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import chain, count
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from mmodlab.arrays import Array
 from mmodlab.errors import InputError, located, unknown
-from mmodlab.parameters import Range, check_keys
-from mmodlab.risk import cube
-from mmodlab.risk.contour import face_totals
+from mmodlab.geometry.elements import elements_of
+from mmodlab.parameters import Range, as_list, check_keys
+from mmodlab.risk import cube, sky
+from mmodlab.risk.contour import element_totals
 from mmodlab.risk.failures import expected_failures
+from mmodlab.risk.scene import SAMPLES_FOR_DIFFUSE_SKY
 from mmodlab.study import results
-from mmodlab.study.definition import Definition, named, parts_present
+from mmodlab.study.definition import Definition, flown_attitude, named, parts_present
 from mmodlab.study.layout import Layout
 from mmodlab.study.phase import Phase
 
@@ -40,6 +44,38 @@ class Study(Definition):
         if name not in self.shields:
             raise unknown("shield", name, self.shields)
         return replace(self, shields={**self.shields, name: ble})
+
+    def with_region_shield(self, region: str, shield: Any) -> "Study":
+        """The study with one region changed, given a shield's name or a BLE for it alone.
+
+        A BLE becomes a shield named after the region. Given another BLE, that shield takes it.
+        """
+        layout = Layout(self)
+        number = layout.region_number(region)
+        name, shields = shield, self.shields
+        if not isinstance(shield, str):
+            taken = set(shields) - {layout.region_shields[number]}
+            taken |= set(np.delete(layout.region_shields, number))
+            names = chain([region], (f"{region} ({copy})" for copy in count(2)))
+            name = next(one for one in names if one not in taken)
+            shields = {**shields, name: shield}
+        part = named("part", layout.region_parts[number], self.parts)
+        region_shields = {**(part.region_shields or {}), layout.names_in_part[number]: name}
+        changed = replace(part, region_shields=region_shields)
+        parts = tuple(changed if one is part else one for one in self.parts)
+        return replace(self, parts=parts, shields=shields)
+
+    def without_parts(self, names: Sequence[str]) -> "Study":
+        """The study with those parts gone from every phase, shadows and all."""
+        gone = {named("part", name, self.parts).name for name in as_list(names)}
+        phases = tuple(
+            phase
+            if phase.parts is None
+            else replace(phase, parts=tuple(one for one in phase.parts if one not in gone))
+            for phase in self.phases
+        )
+        parts = tuple(part for part in self.parts if part.name not in gone)
+        return replace(self, parts=parts, phases=phases)
 
     def with_attitudes(self, attitudes: Any) -> "Study":
         """The study with other cases: a list of [roll, pitch, yaw] in degrees, or "cardinal"."""
@@ -77,16 +113,40 @@ class Study(Definition):
         wide up to 20 km/s and 5 km/s wide above, and the angle bins 10°.
         """
         layout = Layout(self)
-        with located("diameters_mm"):
-            given = [diameters_mm] if isinstance(diameters_mm, Real) else diameters_mm
-            sizes_mm = np.array(DIAMETERS_MM.clean_all(given))
-            if not 0 < len(sizes_mm) == len(set(sizes_mm)):
-                raise InputError("give one or more diameters, each once.")
+        sizes_mm = _clean_diameters(diameters_mm)
         speeds = cube.speed_edges(speed_edges_km_s, layout.encounters)
         angles = cube.angle_edges(angle_edges_deg)
         rates = cube.impact_rates(layout.encounters, layout.shape, speeds, angles, sizes_mm / 10)
-        shares = cube.extrapolated_shares(layout.encounters, layout.shape[::2], sizes_mm / 10)
+        _, shares = cube.flux_by_size(layout.encounters, layout.shape[::2], sizes_mm / 10)
         return results.cube_array(layout, rates, shares, speeds, angles, sizes_mm)
+
+    def flux_by_size(self, diameters_mm: Sequence[float] | float) -> xr.DataArray:
+        """Flux of each diameter or more, from all directions, by (phase, population, diameter)."""
+        layout, sizes_mm = Layout(self), _clean_diameters(diameters_mm)
+        flux_m2_yr, shares = cube.flux_by_size(layout.encounters, layout.shape[::2], sizes_mm / 10)
+        return results.flux_array(layout, flux_m2_yr, shares, sizes_mm)
+
+    def failures_by_direction(
+        self,
+        phase: str | None = None,
+        *,
+        attitude: int | None = None,
+        population: str | None = None,
+        region: str | None = None,
+    ) -> xr.DataArray:
+        """Expected failures by where in the flight frame the particles come from.
+
+        By default: of the whole mission and spacecraft, averaged over the attitude cases.
+        """
+        layout = Layout(self._at_case(attitude), turns_even_skies=True)
+        counted = np.full(len(layout.region_names), region is None)
+        if region is not None:
+            counted[layout.region_number(region)] = True
+        columns = sky.failures_by_direction(
+            layout.selected(phase, population), self.shields, layout.region_shields, counted
+        )
+        chosen = {"phase": phase, "attitude": attitude, "population": population, "region": region}
+        return results.sky_array(layout, *columns, chosen)
 
     def contour(
         self,
@@ -95,46 +155,71 @@ class Study(Definition):
         attitude: int | None = None,
         population: str | None = None,
         diameter_mm: float = 1.0,
+        subdivide: bool = False,
     ) -> xr.Dataset:
         """Failures and impacts per m², mean impact speed and k factor, for each element.
 
         By default: the whole mission and all populations, averaged over the attitude cases.
         `attitude` is a case number, from 1. All but the failures count particles of
         `diameter_mm` or more. An open sheet's two sides are added together.
+
+        An element is a face of a mesh. With `subdivide`, large faces are cut into pieces, so that
+        a shadow shows on them.
         """
+        piece_m2 = self._piece_m2() if subdivide else None
+        return self._contour(phase, attitude, population, diameter_mm, piece_m2)
+
+    def _piece_m2(self) -> float:
+        """As fine as the rays: smaller pieces would only repeat their neighbours."""
+        area_m2 = sum(part.mesh.area_m2 for part in self.parts if not part.shadow_only)
+        return area_m2 / SAMPLES_FOR_DIFFUSE_SKY
+
+    def _contour(
+        self,
+        phase: str | None,
+        attitude: int | None,
+        population: str | None,
+        diameter_mm: float,
+        piece_m2: float | None,
+    ) -> xr.Dataset:
         with located("diameter_mm"):
             diameter_mm = DIAMETERS_MM.clean(diameter_mm)
-        layout = Layout(self if attitude is None else self.with_attitudes([self._case(attitude)]))
-        phases = self.phases if phase is None else [named("phase", phase, self.phases)]
-        if population is not None and population not in layout.populations:
-            raise unknown("population", population, layout.populations)
-        encounters = [
-            one
-            for one in layout.encounters
-            if phase in (None, self.phases[one.phase].name)
-            and population in (None, layout.populations[one.population])
-        ]
-        totals = face_totals(
-            encounters,
-            self.shields,
-            layout.region_shields,
-            len(layout.face_parts),
-            diameter_mm / 10,
+        layout = Layout(self._at_case(attitude))
+        encounters = layout.selected(phase, population)
+        elements = elements_of(tuple(part._placed() for part in layout.parts), piece_m2)
+        totals = element_totals(
+            encounters, self.shields, layout.region_shields, elements, diameter_mm / 10
         )
+        phases = [one for one in self.phases if phase in (None, one.name)]
+        attitude_deg = flown_attitude(layout.study, phases)
         present = {part.name: part for one in phases for part in parts_present(self, one)}
         chosen = {
             "phase": phase,
             "attitude": attitude,
             "population": population,
             "diameter_mm": diameter_mm,
+            "attitude_deg": attitude_deg and np.array(attitude_deg),
         }
-        selection = {name: value for name, value in chosen.items() if value is not None}
-        return results.contour_dataset(layout, totals, list(present.values()), selection)
+        main_flux = sky.main_directions(encounters, diameter_mm / 10)
+        return results.contour_dataset(
+            layout, elements, totals, main_flux, list(present.values()), chosen
+        )
 
-    def _case(self, attitude: int) -> tuple[float, ...]:
+    def _at_case(self, attitude: int | None) -> "Study":
+        if attitude is None:
+            return self
         if not isinstance(attitude, Integral) or not 1 <= attitude <= len(self.attitudes):
             raise InputError(
                 f"attitude: {attitude!r} is not a case number. Give 1 to {len(self.attitudes)}, or "
                 "use with_attitudes() for other angles."
             )
-        return self.attitudes[attitude - 1]
+        return self.with_attitudes([self.attitudes[attitude - 1]])
+
+
+def _clean_diameters(diameters_mm: Sequence[float] | float) -> Array:
+    with located("diameters_mm"):
+        given = [diameters_mm] if isinstance(diameters_mm, Real) else diameters_mm
+        sizes_mm = np.array(DIAMETERS_MM.clean_all(given))
+        if not 0 < len(sizes_mm) == len(set(sizes_mm)):
+            raise InputError("give one or more diameters, each once.")
+    return sizes_mm

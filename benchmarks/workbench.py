@@ -1,0 +1,109 @@
+"""How fast the workbench answers, and whether it leaks: python benchmarks/workbench.py
+
+It sets the app's own controls in an event loop, as a kernel would, and stops the clock when the
+numbers are set and when the last picture is encoded. A browser adds its round trip. Times are
+also given against the plain method of msr_eev.py, timed in the same run. Run on an idle machine.
+"""
+
+import asyncio
+import gc
+import itertools
+import statistics
+import sys
+import time
+
+import ipywidgets
+import psutil
+import pyvista
+from msr_eev import plain_method_s
+
+import mmodlab as mm
+
+REPEATS = 9
+CHANGES = 200
+NUMBERS_S, PICTURES_S = 0.1, 0.3
+MOST_GROWTH_MB = 20
+
+
+def controls(widget):
+    yield widget
+    for child in getattr(widget, "children", ()):
+        yield from controls(child)
+
+
+def control(app, description):
+    return next(one for one in controls(app) if getattr(one, "description", "") == description)
+
+
+def choose(dropdown, label):
+    dropdown.label = next(text for text, _ in dropdown.options if text.startswith(label))
+
+
+def changes(app):
+    """Each makes a change that is new, or that undoes its last."""
+    kinds = itertools.cycle(["multi_shock", "single_wall", "carbon_phenolic", "sla561v"])
+    cases = itertools.cycle(["Case 4", "Average", "Best"])
+    angles_deg = itertools.count(-170.0, 1.3)
+    return {
+        "BLE, 24 attitudes": lambda: choose(control(app, "BLE"), next(kinds)),
+        "attitude case": lambda: choose(control(app, "Attitude"), next(cases)),
+        "free attitude": lambda: control(app, "Pitch (°)").set_trait("value", next(angles_deg)),
+    }
+
+
+async def timed(app, change):
+    started = time.perf_counter()
+    change()
+    numbers_s = time.perf_counter() - started
+    while app._link._next_picture is not None:
+        await asyncio.sleep(0.001)
+    assert not app._link.messages, [message.value for message in app._link.messages]
+    return numbers_s, time.perf_counter() - started
+
+
+def census():
+    gc.collect()
+    things = gc.get_objects()
+    widget_count = sum(isinstance(one, ipywidgets.Widget) for one in things)
+    plotter_count = sum(isinstance(one, pyvista.Plotter) for one in things)
+    return widget_count, plotter_count, psutil.Process().memory_info().rss / 1e6
+
+
+async def measure():
+    app = mm.workbench("msr_eev")
+    tabs = [one for one in controls(app) if isinstance(one, ipywidgets.Tab)][-1]
+    makers, times_s = changes(app), {}
+    for tabs.selected_index, plot in enumerate(tabs.titles):
+        await timed(app, app.bench.reset)
+        for name, change in makers.items():
+            runs = [await timed(app, change) for _ in range(REPEATS)]
+            times_s[name, plot] = [statistics.median(column) for column in zip(*runs, strict=True)]
+
+    tabs.selected_index = 0
+    await timed(app, app.bench.reset)
+    before = census()
+    for _, change in zip(range(CHANGES), itertools.cycle(makers.values())):
+        await timed(app, change)
+    await timed(app, app.bench.reset)
+    after = census()
+    app.close()
+    return times_s, before, after
+
+
+def main():
+    times_s, before, after = asyncio.run(measure())
+    plain_s = plain_method_s()
+    print(f"plain method: {plain_s:.1f} s\n{'change':<20}{'plot in view':<16}numbers      pictures")
+    for (name, plot), times in times_s.items():
+        columns = "".join(f"{one_s:6.3f} s {plain_s / one_s:5.0f}x  " for one_s in times)
+        print(f"{name:<20}{plot:<16}{columns}")
+    numbers_s, pictures_s = map(max, zip(*times_s.values(), strict=True))
+    print(f"slowest: {numbers_s:.3f} s (target {NUMBERS_S}), {pictures_s:.3f} s (target {PICTURES_S})")
+    for label, first, last in zip(("widgets", "plotters", "MB"), before, after, strict=True):
+        print(f"{label} before and after {CHANGES} changes: {first:.0f}, {last:.0f}")
+    is_steady = after[:2] == before[:2] and after[2] - before[2] < MOST_GROWTH_MB
+    return 0 if is_steady and numbers_s <= NUMBERS_S and pictures_s <= PICTURES_S else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

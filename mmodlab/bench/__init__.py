@@ -1,0 +1,1 @@
+"""All that the workbench does, without its widgets."""

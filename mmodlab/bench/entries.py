@@ -1,0 +1,145 @@
+"""A model's parameters as a form has them: labelled, and typed as text."""
+
+import math
+import re
+from dataclasses import MISSING, Field, dataclass, fields
+from typing import Any
+
+from mmodlab.arrays import ArrayData
+from mmodlab.errors import InputError
+from mmodlab.formats import toml
+from mmodlab.notation import label_and_unit
+from mmodlab.parameters import Parameters, Range, study_key
+from mmodlab.study.reader import FILE_READERS
+
+NO_FILE = "(held in the study)"
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One declared field."""
+
+    declared: Field[Any]
+
+    @property
+    def name(self) -> str:
+        return self.declared.name
+
+    @property
+    def label(self) -> str:
+        words, unit = label_and_unit(study_key(self.declared))
+        return f"{words} ({unit})" if unit else words
+
+    @property
+    def hint(self) -> str:
+        allowed = self.declared.metadata.get("range")
+        limits = "" if allowed in (None, Range()) else f"; {allowed}"
+        return self.declared.metadata.get("meaning", self.label) + limits
+
+    @property
+    def placeholder(self) -> str:
+        examples = {"numbers": "1, 2, 3", "file": "path of a CSV file"}
+        optional = "optional" if self.declared.default is None else ""
+        return ": ".join(filter(None, (optional, examples.get(self._form))))
+
+    @property
+    def options(self) -> list[Any] | None:
+        if self._form != "choice":
+            return None
+        return [None] * (self.declared.default is None) + list(self.declared.metadata["options"])
+
+    @property
+    def _form(self) -> str:
+        metadata = self.declared.metadata
+        return "file" if metadata.get("kind") in FILE_READERS else metadata.get("form", "toml")
+
+    def starting_value(self, earlier: Any) -> Any:
+        """For a model that takes the place of `earlier`: its value if that fits, or a usual one."""
+        metadata = self.declared.metadata
+        if isinstance(earlier, Parameters) and self.name in vars(earlier):
+            try:
+                return self._clean(getattr(earlier, self.name))
+            except InputError:
+                pass
+        if metadata.get("typical") is not None:
+            return metadata["typical"]
+        if self.declared.default is not MISSING:
+            return self.declared.default
+        if self.options:
+            return self.options[0]
+        return _a_number_in(metadata["range"]) if self._form == "number" else None
+
+    def as_text(self, value: Any) -> Any:
+        """What its control holds. For a choice, that is the value itself."""
+        if self.options:
+            return value
+        if value is None:
+            return ""
+        if isinstance(value, ArrayData):
+            return str(value.source.path) if value.source else NO_FILE
+        if self._form == "numbers":
+            return ", ".join(map(number_text, value))
+        if self._form == "toml":
+            return toml.dump({"value": value}).partition("=")[2].strip()
+        return number_text(value) if self._form == "number" else value
+
+    def parse(self, typed: Any) -> Any:
+        """The checked value of what was typed."""
+        if self.options:
+            return self._clean(typed)
+        if not typed.strip():
+            if self.declared.default is not None:
+                needed = "the path of its file" if self._form == "file" else "a value"
+                raise InputError(f"this cannot be empty. Give {needed}.")
+            return None
+        if self._form == "file":
+            return FILE_READERS[self.declared.metadata["kind"]](typed_path(typed))
+        if self._form == "numbers":
+            words = re.split(r"[,;]?\s+|;", typed.strip("[]() "))
+            return self._clean([parse_number(word) for word in words if word])
+        if self._form == "toml":
+            return self._clean(toml.parse(f"value = {typed}")["value"])
+        return self._clean(parse_number(typed) if self._form == "number" else typed.strip())
+
+    def _clean(self, value: Any) -> Any:
+        if value is None and self.declared.default is None:
+            return None
+        return self.declared.metadata.get("clean", lambda same: same)(value)
+
+
+def entries(kind: type) -> dict[str, Entry]:
+    """None for a BLE that is a function, or an object of the user's own."""
+    declared = fields(kind) if issubclass(kind, Parameters) else ()
+    return {one.name: Entry(one) for one in declared if one.init}
+
+
+def number_text(value: float) -> str:
+    """Exact, so that it reads back as the same number."""
+    return repr(float(value)).removesuffix(".0")
+
+
+def parse_number(typed: str) -> float:
+    plain = typed.strip().replace("−", "-")
+    if re.fullmatch(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?", plain):
+        return float(plain)
+    # 1,200 could be either of two numbers.
+    cure = (
+        "Use a decimal point, and a space after a list's comma."
+        if "," in plain
+        else ("Give a plain number, without a unit.")
+    )
+    raise InputError(f"{typed.strip()!r} is not a number. {cure}")
+
+
+def typed_path(typed: str) -> Any:
+    """File managers put quotes round a path that they copy."""
+    return typed.strip().strip("\"'")
+
+
+def _a_number_in(allowed: Range) -> float:
+    low, high = max(allowed.above, allowed.at_least), allowed.at_most
+    return next(
+        one
+        for one in (1.0, (low + high) / 2, 2 * low, high)
+        if low < one <= high and one < math.inf
+    )

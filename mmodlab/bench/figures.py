@@ -1,0 +1,188 @@
+"""The bench's figures: which plot is called with what, and what each depends on."""
+
+import io
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from mmodlab import plots
+from mmodlab.bench.bench import Bench
+from mmodlab.parameters import clean_choice
+from mmodlab.plots.contour_3d import riskiest_view_deg
+from mmodlab.study.layout import Layout
+
+SIZES_MM = np.geomspace(0.01, 10, 61)
+SCREEN_STYLE: Any = {
+    "font.size": 8,
+    "axes.titlesize": 8.5,
+    "axes.titlelocation": "left",
+    "axes.titley": 1.0,  # spares matplotlib a search for the title's place
+    "axes.edgecolor": "0.55",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "lines.markersize": 4.5,
+    "svg.fonttype": "none",
+    "text.usetex": False,
+}
+PIXELS_PER_INCH = 96
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    draw: Callable[[Bench, Axes], Any]
+    inputs: Callable[[Bench], tuple[Any, ...]]  # it is redrawn only if these change
+    margins_px: tuple[int, int, int, int]  # left, right, bottom and top; names widen the left
+
+
+def _v_beta(bench: Bench, ax: Axes) -> None:
+    cube = bench._select(bench.study.flux_cube(bench.settings.diameter_mm))
+    plots.v_beta(cube.isel(diameter=0), ax)
+    _entitle(ax, f"{bench._scope()}: {ax.get_title(matplotlib.rcParams['axes.titlelocation'])}")
+
+
+def _by_phase(bench: Bench, ax: Axes) -> None:
+    plots.failures_by_phase(bench._select(bench.result, but_not="phase"), ax)
+    _entitle(ax, bench._scope(but_not="phase"))
+
+
+def _by_region(bench: Bench, ax: Axes) -> None:
+    result = bench._select(bench.result, but_not="region")
+    plots.failures_by_region(result, ax, highlight=bench.settings.region)
+    _entitle(ax, bench._scope(but_not="region"))
+
+
+def _by_attitude(bench: Bench, ax: Axes) -> None:
+    chosen = None if bench.settings.attitude == "average" else bench.selection
+    plots.failures_by_attitude(bench._select(bench._case.assembly.result), ax, highlight=chosen)
+    _entitle(ax, bench._scope())
+
+
+def _by_size(bench: Bench, ax: Axes) -> None:
+    size_mm = bench.settings.diameter_mm
+    plots.flux_by_size(bench._select(bench.study.flux_by_size(np.union1d(SIZES_MM, size_mm))), ax)
+    if ax.lines:
+        ax.axvline(size_mm, color="0.4", linewidth=1, linestyle=":")
+    _entitle(ax, bench._scope(but_not="region"))
+
+
+def _sky(bench: Bench, ax: Axes) -> None:
+    chosen = bench.settings
+    failures = bench.study.failures_by_direction(
+        chosen.phase, population=chosen.population, region=chosen.region
+    )
+    plots.sky_map(failures, ax)
+    _entitle(ax, f"{bench._scope()}: where the failing particles come from")
+
+
+def _comparison(bench: Bench, ax: Axes) -> None:
+    plots.comparison({name: case.result for name, case in bench._cases().items()}, ax)
+
+
+def _curve_inputs(bench: Bench) -> tuple[Any, float, float]:
+    """The BLE, and the density and top speed of the first particles that are in view."""
+    chosen, shields = bench.settings, bench.study.shields
+    layout = Layout(bench.study)
+    component = (layout.selected(chosen.phase, chosen.population) or layout.encounters)[0].component
+    top_km_s = np.clip(1.1 * component.speeds_km_s.max(), 16, 40)
+    return shields[chosen.shield or next(iter(shields))], component.density_g_cm3, float(top_km_s)
+
+
+def _curves(bench: Bench, ax: Axes) -> None:
+    ble, density_g_cm3, top_km_s = _curve_inputs(bench)
+    plots.ballistic_limit(ble, ax, density_g_cm3=density_g_cm3, top_speed_km_s=top_km_s)
+
+
+def _contour(bench: Bench, ax: Axes) -> None:
+    chosen, contour = bench.settings, bench.contour()
+    view_deg = riskiest_view_deg(contour)
+    plots.contour(
+        contour,
+        chosen.quantity,
+        ax,
+        view_deg=view_deg,
+        limits=chosen.limits,
+        highlight=chosen.region,
+    )
+
+
+def _entitle(ax: Axes, title: str) -> None:
+    ax.set_title(title, parse_math=False)
+
+
+def _in_view(bench: Bench) -> tuple[Any, ...]:
+    return bench.settings.phase, bench.settings.population, bench.settings.region
+
+
+def _risk_inputs(bench: Bench) -> tuple[Any, ...]:
+    return bench._case, *_in_view(bench)
+
+
+def _flux_inputs(bench: Bench) -> tuple[Any, ...]:
+    return bench.study.phases, bench.settings.diameter_mm, *_in_view(bench)
+
+
+def _impact_inputs(bench: Bench) -> tuple[Any, ...]:
+    return bench.study.parts, bench.study.attitudes, *_flux_inputs(bench)
+
+
+CHARTS = {
+    "failures_by_region": Chart("Regions", _by_region, _risk_inputs, (0, 24, 39, 20)),
+    "failures_by_phase": Chart("Phases", _by_phase, _risk_inputs, (0, 130, 39, 20)),
+    "failures_by_attitude": Chart("Attitudes", _by_attitude, _risk_inputs, (78, 105, 39, 20)),
+    "v_beta": Chart("V-β", _v_beta, _impact_inputs, (48, 100, 39, 20)),
+    "flux_by_size": Chart("Flux and size", _by_size, _flux_inputs, (62, 120, 39, 20)),
+    "sky_map": Chart("Sky map", _sky, _risk_inputs, (62, 76, 39, 20)),
+    "comparison": Chart(
+        "Compare", _comparison, lambda bench: tuple(bench._cases().items()), (0, 16, 39, 6)
+    ),
+    "ballistic_limit": Chart("Ballistic limit", _curves, _curve_inputs, (52, 10, 38, 18)),
+}
+TITLES = {"contour": "3D view"} | {name: chart.title for name, chart in CHARTS.items()}
+
+
+def full_figure(bench: Bench, name: str) -> Figure:
+    """For a report: larger than on the screen, and laid out with care."""
+    name = clean_choice("figure", name, TITLES)
+    figure = Figure((8, 4.8), layout="constrained")
+    (_contour if name == "contour" else CHARTS[name].draw)(bench, figure.add_subplot())
+    return figure
+
+
+def screen_picture(bench: Bench, chart: Chart, size_px: tuple[int, int]) -> bytes:
+    """SVG, with set margins: a layout engine would double the time."""
+    width, height = size_px
+    with matplotlib.rc_context(SCREEN_STYLE):
+        figure = Figure((width / PIXELS_PER_INCH, height / PIXELS_PER_INCH), layout="none")
+        ax = figure.add_axes((0, 0, 1, 1))
+        chart.draw(bench, ax)
+        left, right, bottom, top = chart.margins_px
+        left = left or min(14 + _widest_name_px(ax), width // 2)
+        right = max(right, min(_widest_legend_px(ax), width // 3)) if right > 100 else right
+        ax.set_position(
+            (left / width, bottom / height, 1 - (left + right) / width, 1 - (bottom + top) / height)
+        )
+        picture = io.BytesIO()
+        figure.savefig(picture, format="svg", facecolor="white", bbox_inches=None)
+    return picture.getvalue()
+
+
+def _widest_name_px(ax: Axes) -> int:
+    return _width_px(ax.yaxis.get_major_formatter().format_ticks(list(ax.get_yticks())))
+
+
+def _widest_legend_px(ax: Axes) -> int:
+    legend = ax.get_legend()
+    texts = legend.get_texts() if legend else []
+    return 44 + _width_px([line for text in texts for line in text.get_text().split("\n")])
+
+
+def _width_px(lines: list[str]) -> int:
+    """Roughly: capitals are wider than other letters."""
+    widths = (sum(7.6 if letter.isupper() else 5.9 for letter in line) for line in lines)
+    return round(max(widths, default=0))

@@ -1,0 +1,56 @@
+"""One-way files for other programs: tables for spreadsheets, and contours for ParaView."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from mmodlab.errors import InputError, located
+from mmodlab.formats.contour_vtk import write_contour
+from mmodlab.formats.files import PathLike, replacing
+from mmodlab.risk.encounter import MEASURES
+
+VTK_SUFFIXES = (".vtp", ".vtk")
+FORMULA_STARTS = ("=", "+", "-", "@")
+LABELS = ("phase", "attitude", "population", "region", "shield", "part")
+
+
+def export(data: xr.Dataset | pd.DataFrame, path: PathLike) -> None:
+    """Write a result or a table as .csv, or a contour as .vtp or .vtk, for other programs."""
+    with located(path):
+        suffix = Path(path).suffix.lower()
+        is_dataset = isinstance(data, xr.Dataset)
+        if suffix in VTK_SUFFIXES and is_dataset and "corners_m" in data.coords:
+            write_contour(data, path)
+        elif suffix == ".csv" and is_dataset and MEASURES.keys() <= set(data):
+            _write_table(_rows(data), path)
+        elif suffix == ".csv" and isinstance(data, pd.DataFrame):
+            _write_table(data.reset_index(allow_duplicates=True), path)
+        else:
+            raise InputError(
+                "export a result or a table to a name that ends in .csv, or a contour to .vtp or "
+                ".vtk. mm.save writes NetCDF."
+            )
+
+
+def _rows(result: xr.Dataset) -> pd.DataFrame:
+    rows = result.expand_dims("row").to_dataframe().reset_index().drop(columns="row")
+    # A plain sum would add up the attitudes, which are alternatives.
+    rows["attitude_weight"] = 1 / result.sizes.get("attitude", 1)
+    first = [name for name in (*LABELS, "attitude_weight", *MEASURES) if name in rows]
+    return rows[[*first, *(name for name in rows if name not in first)]]
+
+
+def _write_table(table: pd.DataFrame, path: PathLike) -> None:
+    with replacing(path) as temporary:
+        # Without the byte-order mark, Excel garbles all but English names.
+        table.map(_inert).rename(columns=_inert).to_csv(
+            temporary, index=False, encoding="utf-8-sig"
+        )
+
+
+def _inert(cell: Any) -> Any:
+    """An apostrophe keeps a spreadsheet from running text as a formula."""
+    is_risky = isinstance(cell, str) and cell.lstrip().startswith(FORMULA_STARTS)
+    return f"'{cell}" if is_risky else cell

@@ -1,0 +1,83 @@
+"""What the charts share: colours, scales, and labels that keep users' text as typed."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.cm import ScalarMappable
+from matplotlib.ticker import FuncFormatter, Locator, MaxNLocator, NullLocator
+
+from mmodlab.arrays import Array
+from mmodlab.notation import scientific, shortened
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442")
+MOST_TICKS = 6
+LONGEST_NAME = 44
+
+
+def new_axes(width_in: float, height_in: float) -> Axes:
+    return plt.subplots(figsize=(width_in, height_in), layout="constrained")[1]
+
+
+def colour(number: int) -> str:
+    return COLOURS[number % len(COLOURS)]
+
+
+def log_ticks(low: float, high: float) -> Array:
+    """A few round numbers within a logarithmic range, however narrow or wide it is."""
+    exponents = np.arange(np.floor(np.log10(low)), np.ceil(np.log10(high)) + 1)
+    trials = [np.outer(10**exponents, steps).ravel() for steps in ([1], [1, 2, 5])]
+    for trial in (*trials, MaxNLocator(4).tick_values(low, high)):
+        ticks = np.asarray(trial)
+        ticks = ticks[(ticks >= low * 0.999999) & (ticks <= high * 1.000001)]
+        if len(ticks) >= 3:
+            break
+    return ticks[:: 1 + (len(ticks) - 1) // MOST_TICKS] if ticks.size else np.array([low])
+
+
+class _LogTicks(Locator):
+    def __call__(self) -> Sequence[float]:
+        assert self.axis is not None
+        return log_ticks(*sorted(self.axis.get_view_interval())).tolist()
+
+
+def number_ticks(axis: Axis) -> None:
+    """Plain text with no hidden multiplier. It also draws far faster than typeset powers."""
+    axis.set_major_formatter(FuncFormatter(lambda tick, _: scientific(tick)))
+    axis.set_major_locator(
+        _LogTicks() if axis.get_scale() == "log" else MaxNLocator(5, steps=[1, 2, 5, 10])
+    )
+    axis.set_minor_locator(NullLocator())
+
+
+def name_rows(ax: Axes, names: Iterable[str]) -> Array:
+    """Put one name on each row, from the top down, and give the rows' places."""
+    labels = [shortened(str(name), LONGEST_NAME) for name in names]
+    ax.set_yticks(range(len(labels)), labels, parse_math=False)
+    ax.set_ylim(len(labels) - 0.5, -0.5)
+    return np.arange(len(labels))
+
+
+def legend_beside(ax: Axes, handles: Sequence[Any], labels: Iterable[str]) -> None:
+    legend = ax.legend(
+        handles,
+        [shortened(label, LONGEST_NAME) for label in labels],
+        loc="upper left",
+        bbox_to_anchor=(1, 1),
+        frameon=False,
+    )
+    for text in legend.get_texts():
+        text.set_parse_math(False)
+
+
+def colour_bar_beside(ax: Axes, colours: ScalarMappable, label: str) -> None:
+    bar = ax.figure.colorbar(colours, cax=ax.inset_axes((1.02, 0, 0.025, 1)), label=label)
+    number_ticks(bar.ax.yaxis)
+
+
+def say_none(ax: Axes, words: str) -> None:
+    ax.text(0.5, 0.5, words, color="dimgrey", ha="center", va="center", transform=ax.transAxes)

@@ -1,0 +1,160 @@
+"""A plotter in a web page: the kernel draws, and trame carries the pictures and the mouse."""
+
+import asyncio
+import html
+import json
+import secrets
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import pyvista as pv
+from trame.app import get_server
+from trame.ui.html import DivLayout
+from trame.widgets import client, rca
+from trame_rca.rca import VtkRemoteControlledArea
+
+from mmodlab.plots.opengl import can_render
+
+SECRET = secrets.token_urlsafe(16)  # other users of a shared machine can reach loopback too
+CLICK_PIXELS = 4
+MOST_PIXELS = 900_000
+SHARPNESS = 1.5  # drawing larger and letting the browser shrink it is the cheapest smoothing
+
+# Only the browser knows how it reached Jupyter. Through jupyter-server-proxy the view works
+# wherever the notebook does; without it, only on the kernel's own machine.
+FINDER = """<script>
+const [port, page] = %s;
+const config = parent.document.getElementById("jupyter-config-data");
+const proxied = `${config ? JSON.parse(config.textContent).baseUrl : "/"}proxy/${port}/`;
+const direct = `http://127.0.0.1:${port}/`;
+const isLocal = ["localhost", "127.0.0.1", "[::1]"].includes(parent.location.hostname);
+fetch(proxied + "index.html").then(reply => reply.ok, () => false).then(isProxied => {
+  if (isProxied || isLocal) location.replace((isProxied ? proxied : direct) + page);
+});
+</script>"""
+
+
+def running_loop() -> asyncio.AbstractEventLoop | None:
+    try:
+        return asyncio.get_running_loop()
+    except RuntimeError:
+        return None
+
+
+def can_be_live() -> bool:
+    """The server needs a kernel's event loop to run in."""
+    return running_loop() is not None and can_render()
+
+
+class LiveView:
+    """Calls `on_page` with the HTML of its frame, once the server is listening."""
+
+    def __init__(
+        self,
+        plotter: pv.Plotter,
+        on_page: Callable[[str], None],
+        on_connect: Callable[[], None] = lambda: None,
+        on_click: Callable[[float, float], None] = lambda x, y: None,
+    ) -> None:
+        self._name = f"view_{secrets.token_hex(4)}"
+        self._window = _Window(plotter, on_connect, on_click)
+        self._on_page = on_page
+        self._stream: Any = None
+        self._starting = asyncio.ensure_future(self._start())
+
+    async def _start(self) -> None:
+        server = _server()
+        await asyncio.shield(server.ready)
+        with DivLayout(server, template_name=self._name):
+            client.Style("body { margin: 0; overflow: hidden; background: white }")
+            area = rca.RemoteControlledArea(
+                self._name, style="position: absolute; inset: 0; cursor: grab"
+            )
+        server.state.flush()
+        # One quality, or each picture would be drawn twice.
+        self._stream = area.create_view_handler(self._window, "jpeg", 30, 92, 92)
+        self._stream.max_pixel_count = MOST_PIXELS
+        self._stream.scale = SHARPNESS
+        self._window.stream = self._stream
+        address = [server.port, f"index.html?ui={self._name}&secret={SECRET}&reconnect=auto"]
+        finder = html.escape(FINDER % json.dumps(address))
+        self._on_page(
+            f'<iframe title="3D view" srcdoc="{finder}" '
+            'style="display: block; width: 100%; height: 100%; border: 0"></iframe>'
+        )
+
+    def update(self) -> None:
+        if self._stream is not None:
+            self._stream.update()
+
+    def close(self) -> None:
+        """Call it before closing the plotter."""
+        self._starting.cancel()
+        self._window.is_closed = True
+        if self._stream is not None:
+            _server().controller.rc_area_unregister(self._name)
+            _server().state[f"trame__template_{self._name}"] = ""
+            self._starting = self._starting.get_loop().create_task(self._stream.close())
+            self._stream = None
+
+
+class _Window(VtkRemoteControlledArea):
+    """Passes the mouse on to VTK, and tells a click from a drag."""
+
+    def __init__(
+        self,
+        plotter: pv.Plotter,
+        on_connect: Callable[[], None],
+        on_click: Callable[[float, float], None],
+    ) -> None:
+        super().__init__(plotter.render_window)
+        self.stream: Any = None
+        self.is_closed = False
+        self._plotter = plotter
+        self._on_connect, self._on_click = on_connect, on_click
+        self._pressed_at: tuple[float, float] | None = None
+
+    def _render(self) -> None:
+        if not self.is_closed:
+            super()._render()
+
+    def process_resize_event(self, width: int, height: int) -> None:
+        if min(width, height) > 20:  # a hidden frame has no size
+            super().process_resize_event(width, height)
+            self._vtk_render_window.SetDPI(round(72 * self.stream.scale_factor))
+            self._on_connect()
+
+    def process_interaction_event(self, event: dict[str, Any]) -> None:
+        kind = event["type"]
+        if "Key" in kind:  # VTK's shortcuts would close the window, or turn it to wireframe
+            return
+        super().process_interaction_event(event)
+        if kind == "LeftButtonPress":
+            self._pressed_at = (event["x"], event["y"])
+        elif self._pressed_at is not None and "x" in event:
+            x, y = self._pressed_at
+            if max(abs(event["x"] - x), abs(event["y"] - y)) > CLICK_PIXELS:
+                self._pressed_at = None
+            elif kind == "LeftButtonRelease":
+                self._pressed_at = None
+                self._on_click(*self._iren.GetEventPosition())
+
+
+@cache
+def _server() -> Any:
+    server: Any = get_server("mmodlab", client_type="vue3")
+    for module in (client, rca):
+        module.initialize(server)
+    server.cli.set_defaults(authKey=SECRET)
+    server.start(
+        exec_mode="task",
+        host="127.0.0.1",
+        port=0,
+        open_browser=False,
+        show_connection_info=False,
+        disable_logging=True,
+        timeout=0,
+        thread=True,  # leaves the kernel's signal handlers alone
+    )
+    return server

@@ -1,0 +1,158 @@
+"""Charts of results."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from mmodlab.errors import InputError
+from mmodlab.notation import scientific
+from mmodlab.plots.axes import colour, legend_beside, name_rows, new_axes, number_ticks, say_none
+from mmodlab.risk.verdict import failures_along, failures_by, verdict
+
+MARKERS = "osD^v"
+MOST_REGIONS = 14
+MOST_SHIELDS = 7
+
+
+def failures_by_phase(result: xr.Dataset, ax: Axes | None = None) -> Axes:
+    """Expected failures of each shield in each phase, averaged over the attitude cases."""
+    table = failures_by(result, "phase", "shield")
+    labels, by_shield = list(table.columns), table.to_numpy().T
+    if len(labels) > MOST_SHIELDS:
+        order = np.argsort(-by_shield.sum(axis=1))
+        shown, rest = order[: MOST_SHIELDS - 1], order[MOST_SHIELDS - 1 :]
+        labels = [*(labels[number] for number in shown), f"{len(rest)} others"]
+        by_shield = np.vstack([by_shield[shown], by_shield[rest].sum(axis=0)])
+    ax = ax or new_axes(7.5, 1.7 + 0.26 * len(table))
+    rows = name_rows(ax, table.index)
+    # Dots, not bars: on a log scale a bar's length means nothing.
+    handles = [
+        ax.plot(
+            np.ma.masked_equal(failures, 0),
+            rows,
+            MARKERS[number % len(MARKERS)],
+            color=colour(number),
+        )[0]
+        for number, failures in enumerate(by_shield)
+    ]
+    if "requirement" in result.attrs:
+        handles.append(_requirement_line(ax, result.attrs["requirement"]))
+        labels.append("allowed for the\nwhole mission")
+    if by_shield.any():
+        ax.set_xscale("log")
+    number_ticks(ax.xaxis)
+    is_assessed = dict(
+        zip(np.ravel(result["phase"]), np.ravel(result.get("phase_assessed", True)), strict=False)
+    )
+    for row in rows[by_shield.sum(axis=0) == 0]:
+        words = "none" if is_assessed.get(table.index[row], True) else "not assessed"
+        ax.text(0.02, row, words, color="dimgrey", va="center", transform=ax.get_yaxis_transform())
+    ax.set_xlabel("Expected failures")
+    ax.grid(color="0.9")
+    ax.set_title(result.attrs.get("title", ""), parse_math=False)
+    legend_beside(ax, handles, labels)
+    return ax
+
+
+def failures_by_region(
+    result: xr.Dataset, ax: Axes | None = None, *, highlight: str | None = None
+) -> Axes:
+    """Expected failures of the riskiest regions, averaged over the attitude cases."""
+    failures = failures_along(result, "region").sort_values(ascending=False, kind="stable")
+    is_shown = (np.arange(len(failures)) < MOST_REGIONS) | (failures.index == highlight)
+    names, values = list(failures.index[is_shown]), list(failures[is_shown])
+    colours = [colour(name == highlight) for name in names]
+    if not is_shown.all():
+        names.append(f"{(~is_shown).sum()} others")
+        values.append(failures[~is_shown].sum())
+        colours.append("0.6")
+    ax = ax or new_axes(7.5, 1.4 + 0.26 * len(names))
+    rows = name_rows(ax, names)
+    ax.barh(rows, values, color=colours)
+    total = failures.sum()
+    for row, value in zip(rows, values, strict=True):
+        if value > 0.0005 * total:
+            ax.text(value, row, f"\xa0{100 * value / total:.1f} %", va="center")
+    if not total:
+        say_none(ax, "No failures")
+    ax.set(xlim=(0, 1.15 * max(values) or 1), xlabel="Expected failures")
+    number_ticks(ax.xaxis)
+    ax.set_title(result.attrs.get("title", ""), parse_math=False)
+    return ax
+
+
+def failures_by_attitude(
+    result: xr.Dataset, ax: Axes | None = None, *, highlight: xr.Dataset | None = None
+) -> Axes:
+    """Expected failures in each attitude case, and their mean.
+
+    `highlight` is a result at one attitude. If that is none of the cases, it gets a bar of its own.
+    """
+    failures = failures_along(result, "attitude")
+    labels, values = list(map(str, failures.index)), list(failures)
+    is_marked = [False] * len(values)
+    if highlight is not None:
+        cases, marked = _angles_deg(result), _angles_deg(highlight)
+        if len(marked) != 1:
+            raise InputError("highlight has several attitudes. Select one of them.")
+        is_marked = [case == marked[0] for case in cases]
+        if not any(is_marked):
+            labels, is_marked = [*labels, "free"], [*is_marked, True]
+            values.append(failures_along(highlight, "attitude").sum())
+    ax = ax or new_axes(7.5, 3.2)
+    places = np.arange(len(values))
+    bars = ax.bar(places, values, color=[colour(one) for one in is_marked])
+    step = 1 + len(values) // 32
+    ax.set_xticks(places[::-step], labels[::-step])
+    handles = [ax.axhline(failures.mean(), color="black", linewidth=1, linestyle=":")]
+    names = [f"mean of {len(failures)}"]
+    if any(is_marked):
+        handles, names = [*handles, bars[is_marked.index(True)]], [*names, "chosen"]
+    legend_beside(ax, handles, names)
+    margin = max(0.7, (8 - len(values)) / 2)  # so that a few bars are not slabs
+    ax.set(xlim=(-margin, len(values) - 1 + margin), ylim=(0, 1.05 * max(values) or 1))
+    ax.set(xlabel="Attitude case", ylabel="Expected failures")
+    number_ticks(ax.yaxis)
+    ax.set_title(result.attrs.get("title", ""), parse_math=False)
+    return ax
+
+
+def comparison(results: Mapping[str, xr.Dataset], ax: Axes | None = None) -> Axes:
+    """The probability of failure of each of several named results, against their requirements."""
+    if not isinstance(results, Mapping) or not results:
+        raise InputError('give results by name, as in {"thin": thin.run(), "thick": thick.run()}.')
+    verdicts = [verdict(result) for result in results.values()]
+    chances = np.array([one.probability_of_failure for one in verdicts])
+    ax = ax or new_axes(7, 1.4 + 0.4 * len(verdicts))
+    rows = name_rows(ax, results)
+    ax.plot(np.ma.masked_equal(chances, 0), rows, "o", color=colour(0))
+    for row, chance in zip(rows, chances, strict=True):
+        if chance > 0:
+            ax.annotate(
+                scientific(chance), (chance, row), (6, 0), textcoords="offset points", va="center"
+            )
+        else:
+            ax.text(0.02, row, "none", va="center", transform=ax.get_yaxis_transform())
+    requirements = {one.requirement for one in verdicts if one.requirement is not None}
+    for requirement in requirements:
+        _requirement_line(ax, requirement)
+    if shown := [*chances[chances > 0], *requirements]:
+        room = max(max(shown) / min(shown), 4)
+        ax.set_xscale("log")
+        ax.set_xlim(min(shown) / room**0.08, max(shown) * room**0.4)
+    number_ticks(ax.xaxis)
+    ax.set_xlabel("Probability of failure" + (" (dashed: allowed)" if requirements else ""))
+    ax.grid(axis="x", color="0.9")
+    return ax
+
+
+def _requirement_line(ax: Axes, requirement: float) -> Line2D:
+    return ax.axvline(requirement, color="black", linestyle="--", linewidth=1)
+
+
+def _angles_deg(result: xr.Dataset) -> list[list[float]]:
+    columns = [np.ravel(result[name]) for name in ("roll_deg", "pitch_deg", "yaw_deg")]
+    return (np.column_stack(columns) % 360).tolist()

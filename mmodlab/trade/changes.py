@@ -1,0 +1,84 @@
+"""What sets one study apart from another, in words."""
+
+from collections.abc import Iterator
+from dataclasses import fields, replace
+from typing import Any
+
+from mmodlab.notation import angles
+from mmodlab.parameters import Parameters, kind_name, study_key
+from mmodlab.study.study import Study
+
+
+def describe_changes(study: Study, reference: Study) -> list[str]:
+    if study.title != reference.title:
+        return [f"study: {study.title}", *_attitudes(study, reference), *_parts(study, reference)]
+    return [
+        *_attitudes(study, reference),
+        *_shields(study, reference),
+        *_parts(study, reference),
+        *_phases(study, reference),
+    ]
+
+
+def _attitudes(study: Study, reference: Study) -> Iterator[str]:
+    if study.attitudes != reference.attitudes:
+        count = len(study.attitudes)
+        yield f"attitude {angles(study.attitudes[0])}" if count == 1 else f"{count} attitudes"
+
+
+def _shields(study: Study, reference: Study) -> Iterator[str]:
+    for name, ble in study.shields.items():
+        if ble != reference.shields.get(name):
+            yield f"{name}: {_model(ble, reference.shields.get(name))}"
+
+
+def _parts(study: Study, reference: Study) -> Iterator[str]:
+    before = {part.name: part for part in reference.parts}
+    for part in study.parts:
+        earlier = before.pop(part.name, None)
+        if earlier is None:
+            yield f"with {part.name}"
+        elif replace(part, shield=earlier.shield, region_shields=None) != replace(
+            earlier, region_shields=None
+        ):
+            yield f"another {part.name}"
+        else:
+            for (region, shield), (_, was) in zip(part._regions(), earlier._regions(), strict=True):
+                if shield not in (was, region):
+                    yield f"{region} uses {shield}"
+    yield from (f"no {name}" for name in before)
+
+
+def _phases(study: Study, reference: Study) -> Iterator[str]:
+    before = {phase.name: phase for phase in reference.phases}
+    for phase in study.phases:
+        earlier = before.pop(phase.name, None)
+        if earlier is None:
+            yield f"with {phase.name}"
+            continue
+        if phase.duration_yr != earlier.duration_yr:
+            yield f"{phase.name}: {phase.duration_yr:g} yr"
+        if (phase.orbit, phase.attitude_deg) != (earlier.orbit, earlier.attitude_deg):
+            yield f"{phase.name}: another orbit or attitude"
+        if len(phase.environments) != len(earlier.environments):
+            yield f"{phase.name}: other environments"
+            continue
+        for model, was in zip(phase.environments, earlier.environments, strict=True):
+            if model != was:
+                yield f"{phase.name}: {_model(model, was)}"
+    yield from (f"no {name}" for name in before)
+
+
+def _model(model: Any, earlier: Any) -> str:
+    """Its changed parameters, or all of them if it is of another kind."""
+    if not isinstance(model, Parameters):
+        return kind_name(model)
+    is_new = type(model) is not type(earlier)
+    words = [kind_name(model)] if is_new else []
+    for declared in fields(model):
+        value = getattr(model, declared.name)
+        if value != (declared.default if is_new else getattr(earlier, declared.name)):
+            shown = f"{value:g}" if isinstance(value, float) else value
+            is_short = isinstance(shown, str | bool)
+            words.append(f"{study_key(declared)} {shown if is_short else 'changed'}")
+    return ", ".join(words)

@@ -1,0 +1,81 @@
+"""Cases side by side: in a table, and on the spacecraft."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from mmodlab.errors import InputError, located
+from mmodlab.risk.verdict import verdict
+from mmodlab.study.study import Study
+
+
+def compare(results: Mapping[str, xr.Dataset]) -> pd.DataFrame:
+    """The verdict on each named result, and its expected failures over those of the first."""
+    if not isinstance(results, Mapping) or not results:
+        raise InputError('give results by name, as in {"thin": thin.run(), "thick": thick.run()}.')
+    verdicts = [verdict(result) for result in results.values()]
+    return pd.DataFrame(
+        [
+            {
+                "failures": one.failures,
+                "probability_of_failure": one.probability_of_failure,
+                "times_first": _ratio(one.failures, verdicts[0].failures),
+                "requirement": one.requirement,
+                "passes": one.passes,
+            }
+            for one in verdicts
+        ],
+        pd.Index(list(results), name="case"),
+    )
+
+
+def difference_contour(
+    study: Study,
+    reference: Study,
+    phase: str | None = None,
+    *,
+    population: str | None = None,
+    diameter_mm: float = 1.0,
+) -> xr.Dataset:
+    """The subdivided contour of `study`, less that of `reference`.
+
+    Parts are matched by name. One that `reference` lacks counts as all new risk, and one that
+    `study` lacks is not in the contour. Mean speed is compared where both have impacts.
+    """
+    piece_m2 = max(study._piece_m2(), reference._piece_m2())
+    contour = study._contour(phase, None, population, diameter_mm, piece_m2)
+    with located("the reference"):
+        earlier = reference._contour(phase, None, population, diameter_mm, piece_m2)
+    parts, earlier_parts = contour["part"].values, earlier["part"].values
+    shared = [
+        part.name for part in study.parts if part.name in parts and part.name in earlier_parts
+    ]
+    if not shared:
+        raise InputError("the two studies share no part. Compare cases of one spacecraft.")
+    before = {name: np.zeros(len(parts)) for name in contour}
+    for part in shared:
+        here, there = parts == part, earlier_parts == part
+        if not np.array_equal(contour["face"].values[here], earlier["face"].values[there]) or (
+            _mesh(study, part) != _mesh(reference, part)
+        ):
+            raise InputError(
+                f"part {part!r} has another shape in the reference. Compare the two in a table."
+            )
+        for name, values in before.items():
+            values[here] = earlier[name].values[there]
+    changes = {name: contour[name].values - values for name, values in before.items()}
+    changes["mean_speed_km_s"] *= (contour["mean_speed_km_s"].values > 0) & (
+        before["mean_speed_km_s"] > 0
+    )
+    return contour.copy(deep=False, data=changes).assign_attrs(reference=reference.title)
+
+
+def _mesh(study: Study, name: str) -> object:
+    return next(part.mesh for part in study.parts if part.name == name)
+
+
+def _ratio(top: float, bottom: float) -> float:
+    return top / bottom if bottom else (math.inf if top else 1.0)

@@ -1,0 +1,27 @@
+"""The workbench's panels. Each works alone, and those that are given one `Bench` move together."""
+
+from mmodlab.widgets.attitude import AttitudePanel
+from mmodlab.widgets.charts import ChartPanel
+from mmodlab.widgets.compare import ComparePanel
+from mmodlab.widgets.environments import EnvironmentPanel
+from mmodlab.widgets.export import ExportPanel
+from mmodlab.widgets.mission import MissionPanel
+from mmodlab.widgets.open import OpenPanel
+from mmodlab.widgets.selection import SelectionPanel
+from mmodlab.widgets.shields import ShieldPanel
+from mmodlab.widgets.verdict import VerdictPanel
+from mmodlab.widgets.view import ViewPanel
+
+__all__ = [
+    "AttitudePanel",
+    "ChartPanel",
+    "ComparePanel",
+    "EnvironmentPanel",
+    "ExportPanel",
+    "MissionPanel",
+    "OpenPanel",
+    "SelectionPanel",
+    "ShieldPanel",
+    "VerdictPanel",
+    "ViewPanel",
+]

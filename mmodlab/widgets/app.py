@@ -1,0 +1,75 @@
+"""The workbench: every panel, on one bench."""
+
+from typing import Any
+
+import xarray as xr
+
+from mmodlab.bench.bench import Bench
+from mmodlab.bench.figures import CHARTS
+from mmodlab.study.study import Study
+from mmodlab.widgets.attitude import AttitudePanel
+from mmodlab.widgets.charts import ChartPanel
+from mmodlab.widgets.compare import ComparePanel, pin_unless_stale
+from mmodlab.widgets.controls import Message, button, column, row, styled
+from mmodlab.widgets.environments import EnvironmentPanel
+from mmodlab.widgets.export import ExportPanel
+from mmodlab.widgets.mission import MissionPanel
+from mmodlab.widgets.open import OpenPanel
+from mmodlab.widgets.panel import Panel
+from mmodlab.widgets.selection import SelectionPanel
+from mmodlab.widgets.shields import ShieldPanel
+from mmodlab.widgets.verdict import VerdictPanel
+from mmodlab.widgets.view import ViewPanel
+
+EDITORS = {
+    "Shields": (ShieldPanel,),
+    "Mission": (MissionPanel,),
+    "Flux": (EnvironmentPanel,),
+    "Open": (OpenPanel,),
+    "Export": (ExportPanel,),
+}
+PLOTS = {
+    **{
+        chart.title: (ChartPanel, name)
+        for name, chart in CHARTS.items()
+        if name not in ("ballistic_limit", "comparison")  # they are inside other panels
+    },
+    "Compare": (ComparePanel,),
+}
+
+
+class Workbench(Panel):
+    """`bench` does from Python all that the controls do, and `view` is the 3D panel."""
+
+    @property
+    def study(self) -> Study:
+        """The study whose numbers are on the screen."""
+        return self.bench.study
+
+    @property
+    def result(self) -> xr.Dataset:
+        return self.bench.result
+
+    def _build(self) -> list[Any]:
+        styled(self, "app")
+        message = Message(self._link, is_passing=True, is_input=False)
+        actions = row(
+            button(self._link, "Pin case", message, self._pin),
+            button(self._link, "Reset", message, self.bench.reset),
+            classes="actions",
+        )
+        verdict = self._embed(VerdictPanel)
+        self.view: ViewPanel = self._embed(ViewPanel)
+        left = column(
+            self._embed(AttitudePanel), self._tabs(EDITORS), message, actions, classes="left"
+        )
+        right = column(self._embed(SelectionPanel), self.view, self._tabs(PLOTS), classes="right")
+        return [verdict, row(left, right, classes="body")]
+
+    def _pin(self) -> str:
+        return f"Pinned as {pin_unless_stale(self)}: see the Compare tab."
+
+
+def workbench(study: Any = "msr_eev", units: str | None = None) -> Workbench:
+    """The app, for a study, a sample's name, a study file, a mesh with its `units`, or a bench."""
+    return Workbench(study if isinstance(study, Bench) else Bench(study, units))

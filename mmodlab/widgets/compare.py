@@ -1,0 +1,49 @@
+"""Comparing pinned cases."""
+
+from typing import Any
+
+from mmodlab.errors import InputError
+from mmodlab.widgets import markup
+from mmodlab.widgets.charts import ChartPanel
+from mmodlab.widgets.controls import Choice, Message, Typed, button, column, or_all, row, words
+from mmodlab.widgets.panel import Panel
+
+
+class ComparePanel(Panel):
+    """Pins cases, and sets them beside the current one in a table and a chart."""
+
+    def _build(self) -> list[Any]:
+        link = self._link
+        message = Message(link, is_passing=True, is_input=False)
+        self._name = Typed(link, "", None, placeholder="name (optional)")
+        self._unpin = Choice(link, "", self.bench.unpin)
+        self._table = words(classes="comparison")
+        tools = row(self._name, button(link, "Pin this case", message, self._pin), self._unpin)
+        chart = self._embed(ChartPanel, "comparison", (270, 220))
+        return [row(column(tools, message, self._table), chart, classes="compare")]
+
+    def _pin(self) -> None:
+        pin_unless_stale(self, self._name.value.strip() or None)
+        self._name.show("")
+
+    def _follow(self) -> None:
+        self._unpin.offer(or_all("Unpin…", self.bench.pins))
+        self._unpin.show(None)
+
+    def _picture_inputs(self) -> Any:
+        return tuple(self.bench._cases().items()), self.bench._restarts
+
+    def _draw(self) -> None:
+        advice = (
+            "To see where the risk moved, choose a pin under <b>Less</b>, beside the 3D view."
+            if self.bench.pins
+            else "Pin this case, change something, and compare the two here."
+        )
+        table = markup.comparison_table(self.bench.comparison())
+        self._table.value = f'{table}<div class="mm-hint">{advice}</div>'
+
+
+def pin_unless_stale(panel: Panel, name: str | None = None) -> str:
+    if panel._link.is_stale:
+        raise InputError("Not pinned: a field has a value that this result lacks. Mend it first.")
+    return panel.bench.pin(name)

@@ -1,0 +1,41 @@
+"""Editing environments."""
+
+from typing import Any
+
+from mmodlab.environment.component import Environment
+from mmodlab.study.definition import named
+from mmodlab.widgets.controls import Choice
+from mmodlab.widgets.form import ModelForm
+from mmodlab.widgets.panel import Panel
+
+
+class EnvironmentPanel(Panel):
+    """Any environment model and its parameters, for each environment of each phase."""
+
+    def _build(self) -> list[Any]:
+        self._target = Choice(self._link, "Flux in", lambda _: None)
+        self._form = ModelForm(self._link, "Model", Environment, self._set_model)
+        return [self._target, self._form]
+
+    def _environments(self) -> list[Environment]:
+        return list(named("phase", self._target.value[0], self.bench.design.phases).environments)
+
+    def _set_model(self, model: Environment) -> None:
+        phase, number = self._target.value
+        environments = self._environments()
+        environments[number] = model
+        self.bench.change(design=self.bench.design.with_phase(phase, environments=environments))
+
+    def _follow(self) -> None:
+        self._target.offer(
+            [
+                (
+                    phase.name + (f" ({number + 1})" if len(phase.environments) > 1 else ""),
+                    (phase.name, number),
+                )
+                for phase in self.bench.design.phases
+                for number in range(len(phase.environments))
+            ]
+        )
+        model = self._environments()[self._target.value[1]]
+        self._form.show((self._target.value, self.bench._restarts), model)

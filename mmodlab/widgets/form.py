@@ -1,0 +1,104 @@
+"""A form that is built from a model's declared fields."""
+
+import html
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+import ipywidgets as widgets
+
+from mmodlab.bench.entries import Entry, entries
+from mmodlab.parameters import kind_name, named_kinds
+from mmodlab.widgets.controls import (
+    UNSET,
+    Choice,
+    Field,
+    Message,
+    Typed,
+    column,
+    refill,
+    styled,
+    words,
+)
+from mmodlab.widgets.link import Link
+
+
+class ModelForm(widgets.VBox):
+    """A choice among the named kinds of `family`, and the chosen one's parameters.
+
+    Whenever all the fields are valid, `apply` is given the model that they make.
+    """
+
+    def __init__(self, link: Link, label: str, family: type, apply: Callable[[Any], None]) -> None:
+        self._link, self._family, self._apply = link, family, apply
+        self._subject = self._model = UNSET
+        self._kind: type = type(None)
+        self._fields: dict[str, Field] = {}
+        # What each field was filled with. Text that is left alone is not read again.
+        self._filled: dict[str, tuple[Any, Any]] = {}
+        self._kinds = Choice(link, label, self._change_kind)
+        self._about = words()
+        self._rows = column()
+        self._message = Message(link)
+        super().__init__([self._kinds, self._about, self._rows, self._message])
+        styled(self, "form")
+
+    def show(self, subject: Any, model: Any) -> None:
+        """`subject` is whose model it is. What is half typed stays, until either changes."""
+        if subject == self._subject and model is self._model:
+            return
+        self._subject, self._model = subject, model
+        kinds = named_kinds(self._family)
+        own = (
+            [] if type(model) in kinds.values() else [(f"{kind_name(model)} (Python)", type(model))]
+        )
+        self._kinds.offer([*sorted(kinds.items()), *own])
+        self._kinds.show(type(model))
+        self._fill(type(model), lambda entry: getattr(model, entry.name))
+
+    def _change_kind(self, kind: type) -> None:
+        if kind is type(self._model):
+            self._fill(kind, lambda entry: getattr(self._model, entry.name))
+        else:
+            self._fill(kind, lambda entry: entry.starting_value(self._model))
+            self._submit()
+
+    def _fill(self, kind: type, value_of: Callable[[Entry], Any]) -> None:
+        if kind is not self._kind:
+            self._kind = kind
+            self._fields = {name: self._field(entry) for name, entry in entries(kind).items()}
+            refill(self._rows, self._fields.values())
+            about = (inspect.getdoc(kind) or "") if self._fields else "It has no fields to edit."
+            self._about.value = html.escape(about.partition("\n\n")[0].replace("`", ""))
+        self._message.clear()
+        self._filled = {}
+        for name, entry in entries(kind).items():
+            value = value_of(entry)
+            self._filled[name] = entry.as_text(value), value
+            if self._fields[name].message.is_fault:
+                self._fields[name].message.clear()
+            self._fields[name].show(entry.as_text(value))
+
+    def _field(self, entry: Entry) -> Field:
+        def submit(_: Any) -> None:
+            self._submit()
+
+        if entry.options:
+            options = [("" if one is None else str(one), one) for one in entry.options]
+            return Choice(self._link, entry.label, submit, options)
+        return Typed(
+            self._link, entry.label, submit, hint=entry.hint, placeholder=entry.placeholder
+        )
+
+    def _submit(self) -> None:
+        self._message.clear()
+        values = {}
+        for name, entry in entries(self._kind).items():
+            field, (text, value) = self._fields[name], self._filled[name]
+            field.message.clear()
+            with field.message.reporting():
+                is_as_filled = field.value == text and value is not None
+                values[name] = value if is_as_filled else entry.parse(field.value)
+        if len(values) == len(self._fields):
+            with self._message.reporting():
+                self._apply(self._kind(**values))

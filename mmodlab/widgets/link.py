@@ -1,0 +1,128 @@
+"""Between the panels and their bench: one request at a time, numbers first and pictures after.
+
+JupyterLab may deliver a widget's events on a thread of their own, while OpenGL and the 3D server
+belong to the kernel's main thread. So events only leave a request, and the main thread serves it.
+"""
+
+import threading
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+from mmodlab.bench.bench import Bench
+from mmodlab.parallel import progress_to
+from mmodlab.plots.live_view import running_loop
+
+if TYPE_CHECKING:
+    from mmodlab.widgets.controls import Message
+    from mmodlab.widgets.panel import Panel
+
+Action = Callable[[], Any]
+BREATH_S = 0.002  # lets waiting events in between two pictures
+
+
+class Link:
+    def __init__(self, bench: Bench) -> None:
+        self.bench = bench
+        self.panels: list[Panel] = []
+        self.messages: set[Message] = set()  # those that say something now
+        self._requests: dict[Message, Action] = {}
+        self._lock = threading.Lock()
+        self._loop, self._thread = running_loop(), threading.get_ident()
+        self._is_busy = False
+        self._next_picture: Any = None
+        self._restarts = bench._restarts
+        bench._listeners.append(self)
+
+    @classmethod
+    def of(cls, bench: Bench) -> "Link":
+        return next((one for one in bench._listeners if isinstance(one, cls)), None) or cls(bench)
+
+    @property
+    def is_stale(self) -> bool:
+        """Some control shows a value that the result does not have."""
+        return any(message.makes_stale for message in self.messages)
+
+    def is_waiting(self, message: "Message") -> bool:
+        return message in self._requests
+
+    def request(self, message: "Message", action: Action) -> None:
+        """Do `action`, and report to `message`. It replaces its last request, if that waits."""
+        is_main = threading.get_ident() == self._thread
+        if is_main and self._is_busy:  # the echo of a control that we are setting
+            return
+        with self._lock:
+            self._requests[message] = action
+        if is_main or self._loop is None:
+            self._serve()
+        else:
+            self._loop.call_soon_threadsafe(self._serve)
+
+    def __call__(self) -> None:
+        """The bench has changed."""
+        if self._is_busy:
+            return
+        if self._loop is not None and threading.get_ident() != self._thread:
+            self._loop.call_soon_threadsafe(self)
+        else:
+            self._show()
+
+    @contextmanager
+    def busy(self) -> Iterator[None]:
+        """While we set controls, and so must not take their events for the user's."""
+        was_busy, self._is_busy = self._is_busy, True
+        try:
+            with progress_to(self._show_progress):
+                yield
+        finally:
+            self._is_busy = was_busy
+            self._show_progress("", 1)
+
+    def _serve(self) -> None:
+        with self._lock:
+            requests, self._requests = self._requests, {}
+        if not requests:
+            return
+        with self.busy():
+            for message in [one for one in self.messages if one.is_passing]:
+                message.clear()
+            for message, action in requests.items():
+                message.clear()
+                with message.reporting(), warnings.catch_warnings(record=True) as caught:
+                    warnings.simplefilter("always", UserWarning)
+                    said = action()
+                    words = [said] if isinstance(said, str) else []
+                    message.tell(" ".join([*words, *{str(one.message): 0 for one in caught}]))
+        self._show()
+
+    def _show(self) -> None:
+        with self.busy():
+            if self._restarts != self.bench._restarts:
+                self._restarts = self.bench._restarts
+                for message in [one for one in self.messages if one.makes_stale]:
+                    message.clear()
+            for panel in self.panels:
+                panel._refresh()
+            for panel in self.panels:  # afterwards, since showing a new value clears its fault
+                panel._mark(self.is_stale)
+        if self._loop is None:
+            while self._draw_next():
+                pass
+        elif self._next_picture is None:
+            self._next_picture = self._loop.call_later(BREATH_S, self._draw_in_turn)
+
+    def _draw_in_turn(self) -> None:
+        self._next_picture = None
+        if self._draw_next() and self._loop is not None:
+            self._next_picture = self._loop.call_later(BREATH_S, self._draw_in_turn)
+
+    def _draw_next(self) -> bool:
+        """The first picture that is out of date. During a drag, only the 3D view keeps up."""
+        with self.busy():
+            in_order = sorted(self.panels, key=lambda panel: not panel._draws_first)
+            return any(panel._redraw() for panel in in_order)
+
+    def _show_progress(self, label: str, share: float) -> None:
+        for panel in self.panels:
+            panel._show_progress(f"{label}: {100 * share:.0f} %" if label else "")

@@ -1,0 +1,154 @@
+"""The HTML of the read-outs. Every name that a user gave is escaped here."""
+
+from html import escape
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from matplotlib.colors import to_hex
+
+from mmodlab.bench.bench import Bench
+from mmodlab.notation import odds, rounded, scientific
+from mmodlab.plots.contour_colours import UNTOUCHED, ColouredFaces
+from mmodlab.risk.verdict import LEAST_SHARE, Verdict, failures_along, probability
+
+DRIVERS = 4
+
+
+def _span(kind: str, text: str) -> str:
+    return f'<span class="{kind}">{escape(text)}</span>'
+
+
+def _line(text: str, kind: str = "") -> str:
+    """One that may be cut short, and then shows whole under the pointer."""
+    return f'<div class="{kind}" title="{escape(text)}">{escape(text)}</div>'
+
+
+def _card(kind: str, heading: str, body: str) -> str:
+    return f'<div class="mm-card {kind}">{_line(heading, "mm-heading")}{body}</div>'
+
+
+def _chance(chance: float) -> str:
+    return f"<div>{_span('mm-chance', f'{chance:.3e}')} {_span('mm-odds', odds(chance))}</div>"
+
+
+def _badge(passes: bool) -> str:
+    return _span("mm-badge mm-pass", "PASS") if passes else _span("mm-badge mm-fail", "FAIL")
+
+
+def verdict_card(outcome: Verdict) -> str:
+    chance, allowed = outcome.probability_of_failure, outcome.requirement
+    ruling = "No requirement is set"
+    if allowed is not None:
+        ruling = (
+            f"{_badge(chance <= allowed)} {rounded(chance / allowed)} × the allowed {allowed:.3g}"
+        )
+        worst = outcome.worst_attitude
+        if chance <= allowed and worst and worst.probability_of_failure > allowed:
+            ruling += "; <b>the worst attitude fails</b>"
+    heading = "Probability of failure, whole mission"
+    return _card("mm-verdict", heading, f'{_chance(chance)}<div class="mm-ruling">{ruling}</div>')
+
+
+def selection_card(bench: Bench, total_failures: float) -> str:
+    """Never a pass or a fail: the requirement is on the whole."""
+    chosen, selection = bench.settings, bench.selection
+    if not (chosen.phase or chosen.population or chosen.region):
+        body = _line(bench.study.title, "mm-title") + _line(
+            f"{total_failures:.3e} expected failures"
+        )
+        return _card("mm-in-view", "Study", body)
+    heading = f"In view: {bench._scope()}"
+    if not (selection["phase_assessed"].any() and selection["region_assessed"].any()):
+        return _card("mm-in-view", heading, '<div class="mm-title">Not assessed</div>')
+    failures = failures_along(selection, "region").sum()
+    facts = [f"{100 * failures / (total_failures or 1):.3g} % of all failures"]
+    if chosen.region:
+        facts += [f"{selection['area_m2'].item():.3g} m²", f"shield {selection['shield'].item()}"]
+    return _card("mm-in-view", heading, _chance(probability(failures)) + _line(", ".join(facts)))
+
+
+def drivers_card(bench: Bench) -> str:
+    failures = failures_along(bench._select(bench.result, but_not="region"), "region")
+    shares = 100 * failures[failures > 0].nlargest(DRIVERS) / failures.sum()
+    rows = "".join(
+        f'<div class="mm-driver{" mm-chosen" * (name == bench.settings.region)}">'
+        f'<span title="{escape(name)}">{escape(name)}</span>'
+        f'<span><i style="width: {share:.1f}%"></i></span><span>{share:.1f} %</span></div>'
+        for name, share in shares.items()
+    )
+    is_part = bench.settings.phase or bench.settings.population
+    heading = f"Driven by ({bench._scope(but_not='region')})" if is_part else "Driven by"
+    return _card("mm-drivers", heading, rows or "No failures")
+
+
+def caveats(outcome: Verdict, notes: tuple[str, ...]) -> str:
+    """Brief, with the whole text under the pointer."""
+    shares = {
+        "untested speeds": outcome.untested_speed_share,
+        "extrapolated sizes": outcome.extrapolated_size_share,
+        "broken design rules": outcome.broken_rule_share,
+    }
+    beyond = [f"{100 * one:.1f} % on {what}" for what, one in shares.items() if one >= LEAST_SHARE]
+    brief = [f"Failures rest {', '.join(beyond)}"] * bool(beyond)
+    brief += [f"Not assessed: {', '.join(outcome.not_assessed)}"] * bool(outcome.not_assessed)
+    whole = "\n".join([*(": ".join(line) for line in outcome._caveats()), *notes])
+    return f'<div title="{escape(whole)}">{escape(" · ".join([*brief, *notes]))}</div>'
+
+
+def colour_legend(faces: ColouredFaces) -> str:
+    scale = faces.scale
+    if scale.names:
+        fills = scale.rgba(np.arange(len(scale.names)))
+        keys = "".join(
+            _key(to_hex(fill), name) for fill, name in zip(fills, scale.names, strict=True)
+        )
+        return f'<div class="mm-keys">{keys}</div>'
+    stops = ", ".join(map(to_hex, scale.colours(np.linspace(0, 1, 17))))
+    ticks = "".join(
+        f'<span style="bottom: {100 * float(scale.norm(value)):.1f}%">{label}</span>'
+        for value, label in scale.ticks().items()
+    )
+    keys = _key(UNTOUCHED, "none") if np.isnan(faces.values).any() else ""
+    if faces.passes_limits()[1]:
+        keys += f"<div>Peak {scientific(np.nanmax(faces.values))} is off the scale</div>"
+    return (
+        f'<div>{escape(scale.label)}</div><div class="mm-ramp" '
+        f'style="background: linear-gradient(to top, {stops})">{ticks}</div>{keys}'
+    )
+
+
+def _key(fill: str, name: str) -> str:
+    swatch = f'<i style="background: {fill}"></i>'
+    return f'<div class="mm-key" title="{escape(name)}">{swatch}{escape(name)}</div>'
+
+
+def region_numbers(contour: xr.Dataset, region: str) -> str:
+    """Means over the region's elements."""
+    areas_m2 = contour["area_m2"].values * (contour["region"].values == region)
+    if not areas_m2.any():
+        return f"<b>{escape(region)}</b> is not there in this phase."
+    impacts = areas_m2 * contour["impacts_per_m2"].values
+
+    def mean(name: str, weights: np.ndarray) -> str:
+        return (
+            scientific(np.average(contour[name].values, weights=weights)) if weights.any() else "0"
+        )
+
+    return (
+        f"<b>{escape(region)}</b>: {mean('failures_per_m2', areas_m2)} failures and "
+        f"{mean('impacts_per_m2', areas_m2)} impacts per m², at "
+        f"{mean('mean_speed_km_s', impacts)} km/s; k = {mean('k_factor', areas_m2)}"
+    )
+
+
+def comparison_table(table: pd.DataFrame) -> str:
+    rows = "".join(
+        f"<tr><th>{escape(name)}</th><td>{case.probability_of_failure:.3e}</td>"
+        f"<td>{rounded(case.times_first)}</td>"
+        f"<td>{'' if case.passes is None else _badge(case.passes)}</td>"
+        f"<td>{escape(case.changes or 'as opened')}</td></tr>"
+        for name, case in table.iterrows()
+    )
+    head = "<tr><th>Case</th><th>Probability</th><th>× first</th><th></th><th>Changes</th></tr>"
+    return f'<table class="mm-table"><thead>{head}</thead><tbody>{rows}</tbody></table>'

@@ -1,0 +1,88 @@
+"""Editing the mission: parts, requirement and durations."""
+
+import html
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import ipywidgets as widgets
+
+from mmodlab.bench.entries import entries
+from mmodlab.study.phase import Phase
+from mmodlab.study.study import Study
+from mmodlab.widgets.controls import Field, Typed, column, refill, words
+from mmodlab.widgets.panel import Panel
+
+REQUIREMENT = entries(Study)["requirement"]
+DURATION = entries(Phase)["duration_yr"]
+
+
+class MissionPanel(Panel):
+    """Parts on and off, the requirement, each phase's duration, and the study's notes."""
+
+    def _build(self) -> list[Any]:
+        self._parts: dict[tuple[Any, ...], Field] = {}
+        self._durations: dict[str, Field] = {}
+        self._part_rows, self._duration_rows = column(classes="parts"), column(classes="durations")
+        self._requirement = Typed(
+            self._link,
+            REQUIREMENT.label,
+            self._set_requirement,
+            hint=REQUIREMENT.hint,
+            placeholder=REQUIREMENT.placeholder,
+        )
+        self._notes = words()
+        return [
+            words("Parts", "heading"),
+            self._part_rows,
+            self._requirement,
+            words("Durations (yr)", "heading"),
+            self._duration_rows,
+            self._notes,
+        ]
+
+    def _set_requirement(self, typed: str) -> None:
+        self.bench.change(design=replace(self.bench.design, requirement=REQUIREMENT.parse(typed)))
+
+    def _set_duration(self, phase: str, typed: str) -> None:
+        design = self.bench.design.with_phase(phase, duration_yr=DURATION.parse(typed))
+        self.bench.change(design=design)
+
+    def _switch_parts(self, _: bool) -> None:
+        """All of the boxes, since ticking one may mend what unticking another broke."""
+        self.bench.change(parts_off=[key[0] for key, box in self._parts.items() if not box.value])
+
+    def _follow(self) -> None:
+        design = self.bench.design
+        parts = {(part.name, part.mesh, part.shadow_only): part for part in design.parts}
+        if list(parts) != list(self._parts):
+            self._parts = {
+                key: Field(
+                    self._link,
+                    widgets.Checkbox(True, indent=False),
+                    self._switch_parts,
+                    label=part.name,
+                    hint=part._summary(),
+                )
+                for key, part in parts.items()
+            }
+            refill(self._part_rows, self._parts.values())
+        for (name, *_), box in self._parts.items():
+            is_on = name not in self.bench.settings.parts_off
+            if box.value == is_on and box.message.is_fault:
+                box.message.clear()
+            box.show(is_on)
+
+        if [phase.name for phase in design.phases] != list(self._durations):
+            self._durations = {
+                one.name: Typed(
+                    self._link, "", partial(self._set_duration, one.name), label=one.name
+                )
+                for one in design.phases
+            }
+            refill(self._duration_rows, self._durations.values())
+        for phase in design.phases:
+            self._durations[phase.name].show(DURATION.as_text(phase.duration_yr))
+        self._requirement.show(REQUIREMENT.as_text(design.requirement))
+        notes = "".join(f"<p>{html.escape(note)}</p>" for note in design.notes)
+        self._notes.value = notes and f'<div class="mm-heading">Notes</div>{notes}'

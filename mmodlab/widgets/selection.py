@@ -1,0 +1,33 @@
+"""Choosing what is in view."""
+
+from typing import Any
+
+from mmodlab.bench.entries import number_text, parse_number
+from mmodlab.widgets.controls import Choice, Typed, or_all, row
+from mmodlab.widgets.panel import Panel
+
+EVERYTHING = {"phase": "Whole mission", "population": "All", "region": "All"}
+
+
+class SelectionPanel(Panel):
+    """The phase, population, region and particle size that the pictures show."""
+
+    def _build(self) -> list[Any]:
+        self._choices = {dim: self._chooser(dim) for dim in EVERYTHING}
+        self._size = Typed(
+            self._link,
+            "Size (mm)",
+            lambda typed: self.bench.change(diameter_mm=parse_number(typed)),
+        )
+        self._size.control.tooltip = "Impacts count particles of this size or more"
+        phase, population, region = self._choices.values()
+        return [row(phase, population, self._size, region, classes="selection")]
+
+    def _chooser(self, dim: str) -> Choice:
+        return Choice(self._link, dim.capitalize(), lambda name: self.bench.change(**{dim: name}))
+
+    def _follow(self) -> None:
+        for dim, choice in self._choices.items():
+            choice.offer(or_all(EVERYTHING[dim], self.bench.result.variables[dim].values))
+            choice.show(getattr(self.bench.settings, dim))
+        self._size.show(number_text(self.bench.settings.diameter_mm))

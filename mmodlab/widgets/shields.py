@@ -1,0 +1,73 @@
+"""Editing shields."""
+
+import html
+from typing import Any
+
+from mmodlab.ble.base import BLE
+from mmodlab.study.layout import Layout
+from mmodlab.widgets.charts import ChartPanel
+from mmodlab.widgets.controls import Choice, column, row, words
+from mmodlab.widgets.form import ModelForm
+from mmodlab.widgets.panel import Panel
+
+
+class ShieldPanel(Panel):
+    """Any BLE and its parameters, for a shield or for one region, with its curves."""
+
+    def _build(self) -> list[Any]:
+        self._target = Choice(self._link, "Edit", lambda _: self._aim())
+        self._uses = Choice(self._link, "Uses shield", self._set_for_region)
+        self._users = words(classes="hint")
+        self._form = ModelForm(self._link, "BLE", BLE, self._set_ble)
+        curves = self._embed(ChartPanel, "ballistic_limit", (320, 170))
+        controls = column(self._target, self._uses, self._users, self._form)
+        return [row(controls, curves, classes="shields")]
+
+    def _region_shields(self) -> dict[str, str]:
+        layout = Layout(self.bench.design)
+        return dict(zip(layout.region_names.tolist(), layout.region_shields.tolist(), strict=True))
+
+    def _shield(self) -> str:
+        kind, name = self._target.value
+        return name if kind == "shield" else self._region_shields()[name]
+
+    def _aim(self) -> None:
+        self.bench.change(shield=self._shield())
+
+    def _set_for_region(self, shield: Any) -> None:
+        region = self._target.value[1]
+        design = self.bench.design.with_region_shield(region, shield)
+        layout = Layout(design)
+        name = str(layout.region_shields[layout.region_number(region)])
+        self.bench.change(design=design, shield=name)
+
+    def _set_ble(self, ble: BLE) -> None:
+        kind, name = self._target.value
+        if kind == "region":
+            self._set_for_region(ble)
+        else:
+            self.bench.change(design=self.bench.design.with_shield(name, ble))
+
+    def _follow(self) -> None:
+        shields, by_region = self.bench.design.shields, self._region_shields()
+        self._target.offer(
+            [(f"Shield: {name}", ("shield", name)) for name in shields]
+            + [(f"Region: {name}", ("region", name)) for name in by_region]
+        )
+        name = self.bench.settings.shield or next(iter(shields))
+        if name != self._shield():  # it was chosen from Python, or the bench was reset
+            self._target.show(("shield", name))
+        is_region = self._target.value[0] == "region"
+        self._uses.layout.display = None if is_region else "none"
+        self._uses.offer([(one, one) for one in shields])
+        self._uses.show(name)
+        self._users.value = html.escape(_who_uses(list(by_region.values()).count(name), is_region))
+        self._form.show((self._target.value, self.bench._restarts), shields[name])
+
+
+def _who_uses(region_count: int, is_region: bool) -> str:
+    if is_region:
+        return "A change below is for this region alone."
+    if not region_count:
+        return "No region uses this shield, so it changes nothing."
+    return f"It covers {region_count} region{'s' * (region_count > 1)}."

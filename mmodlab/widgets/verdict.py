@@ -1,0 +1,37 @@
+"""The numbers that are always in sight."""
+
+import html
+from typing import Any
+
+from mmodlab.risk.verdict import verdict
+from mmodlab.widgets import markup
+from mmodlab.widgets.controls import row, words
+from mmodlab.widgets.panel import Panel
+
+STALE = "STALE: these are the last good results. Mend the marked field, or reset."
+
+
+class VerdictPanel(Panel):
+    """The probability of failure, pass or fail, and the regions that drive it."""
+
+    def _build(self) -> list[Any]:
+        self._cards = words(classes="cards")
+        self._stale, self._progress = words(classes="stale-flag"), words(classes="progress")
+        self._caveats = words(classes="hint line caveats")
+        return [self._cards, row(self._stale, self._progress, self._caveats, classes="status")]
+
+    def _follow(self) -> None:
+        outcome = verdict(self.bench.result)
+        self._cards.value = (
+            markup.verdict_card(outcome)
+            + markup.selection_card(self.bench, outcome.failures)
+            + markup.drivers_card(self.bench)
+        )
+        self._caveats.value = markup.caveats(outcome, self.bench.study.notes)
+
+    def _mark(self, is_stale: bool) -> None:
+        super()._mark(is_stale)
+        self._stale.value = STALE if is_stale else ""
+
+    def _show_progress(self, progress: str) -> None:
+        self._progress.value = html.escape(progress)

@@ -1,0 +1,220 @@
+"""The 3D view."""
+
+import html
+import io
+from typing import Any
+
+import ipywidgets as widgets
+import numpy as np
+import pyvista as pv
+from matplotlib.figure import Figure
+from PIL import Image
+
+from mmodlab import plots
+from mmodlab.plots.contour_3d import ContourScene, hidden_plotter, riskiest_view_deg
+from mmodlab.plots.contour_colours import ColouredFaces, coloured_faces
+from mmodlab.plots.contour_picture import label_picture, paint_flat, rendered
+from mmodlab.plots.live_view import SHARPNESS, LiveView, can_be_live
+from mmodlab.plots.opengl import NO_OPENGL, can_render
+from mmodlab.widgets import markup
+from mmodlab.widgets.controls import Choice, Field, Message, column, or_all, row, styled, words
+from mmodlab.widgets.panel import Panel
+
+QUANTITIES = [
+    ("Failures per m²", "failures_per_m2"),
+    ("Impacts per m²", "impacts_per_m2"),
+    ("Mean impact speed", "mean_speed_km_s"),
+    ("k factor", "k_factor"),
+    ("Regions", "region"),
+]
+VIEWS_DEG = [
+    ("Turn to…", None),
+    ("Riskiest side", "riskiest"),
+    *(("Model +X", (0, 0)), ("Model −X", (180, 0)), ("Model +Y", (90, 0)), ("Model −Y", (-90, 0))),
+    *(("Model +Z", (-90, 90)), ("Model −Z", (-90, -90))),
+]
+STILL_PX = (780, 500)
+NOT_CONNECTED = "Still picture: no live view has connected (a hub needs jupyter-server-proxy)."
+HOW_TO = "Drag to turn, scroll to zoom, click a region."
+
+
+class ViewPanel(Panel):
+    """The contour on the spacecraft. Until a browser connects, or without OpenGL, it is still."""
+
+    _draws_first = True
+
+    @property
+    def plotter(self) -> pv.Plotter | None:
+        """None without OpenGL."""
+        return self._scene and self._scene.plotter
+
+    def look_from(self, azimuth_deg: float, elevation_deg: float) -> None:
+        """Turn the camera to the model, from a direction in the model's frame."""
+        self._view_deg = (azimuth_deg, elevation_deg)
+        if self._faces is not None:
+            if self._scene is not None:
+                self._scene.look_from(self._view_deg, with_room=True)
+            self._send_picture(self._faces)
+
+    def figure(self) -> Figure:
+        """The view as it is turned now, with its colour scale."""
+        chosen, contour = self.bench.settings, self.bench.contour()
+        faces = coloured_faces(contour, chosen.quantity, chosen.limits, chosen.region)
+        figure = Figure((8, 4.8), layout="constrained")
+        ax = figure.add_subplot()
+        if self._scene is None:
+            view: Any = {"view_deg": self._view_deg, "limits": chosen.limits}
+            plots.contour(contour, chosen.quantity, ax, highlight=chosen.region, **view)
+        else:
+            ax.imshow(rendered(faces, self._scene.plotter.camera))
+            label_picture(ax, contour, faces)
+        return figure
+
+    def close(self) -> None:
+        if getattr(self, "_live", None) is not None:
+            self._live.close()
+        if getattr(self, "_scene", None) is not None:
+            self._scene.plotter.close()
+        self._live = self._scene = None
+        super().close()
+
+    def _build(self) -> list[Any]:
+        link, change = self._link, self.bench.change
+        self._faces: ColouredFaces | None = None
+        self._framed: Any = None
+        self._view_deg = (0.0, 0.0)
+        self._is_connected = False
+        self._still = styled(widgets.Image(format="jpeg"), "layer still")
+        self._frame = words(classes="layer frame")
+        self._instead, self._caption = words(classes="layer instead"), words(classes="caption")
+        self._numbers, self._legend = words(classes="numbers"), words(classes="legend")
+        self._quantity = Choice(link, "Show", lambda name: change(quantity=name), QUANTITIES)
+        self._reference = Choice(link, "Less", lambda name: change(reference=name))
+        self._lock = Field(
+            link, widgets.Checkbox(description="Lock the scale", indent=False), self._lock_scale
+        )
+        self._turn = Choice(link, "View", self._turn_to, VIEWS_DEG)
+        self._picking = Message(link, is_passing=True, is_input=False)
+        self._scene: Any = ContourScene(_quick_plotter()) if can_render() else None
+        self._live: Any = None
+        if can_be_live():
+            self._live = LiveView(
+                self._scene.plotter, self._show_page, self._connected, self._clicked
+            )
+        layers = (self._still, self._frame, self._instead, self._numbers, self._caption)
+        side = (
+            self._quantity,
+            self._reference,
+            self._turn,
+            self._lock,
+            self._picking,
+            self._legend,
+        )
+        return [
+            row(column(*layers, classes="stage"), column(*side, classes="side"), classes="view")
+        ]
+
+    def _show_page(self, page: str) -> None:
+        self._frame.value = page
+
+    def _connected(self) -> None:
+        self._is_connected = True
+        self.add_class("mm-connected")
+        self._show_caption()
+
+    def _clicked(self, x: float, y: float) -> None:
+        def select() -> None:
+            region = self._scene.region_at(x, y)
+            self.bench.change(region=None if region == self.bench.settings.region else region)
+
+        self._link.request(self._picking, select)
+
+    def _lock_scale(self, is_locked: bool) -> None:
+        chosen = self.bench.settings
+        faces = coloured_faces(self.bench.contour(), chosen.quantity, None) if is_locked else None
+        self.bench.change(limits=faces and faces.scale.limits)
+
+    def _turn_to(self, view_deg: Any) -> None:
+        if view_deg is not None:
+            self.look_from(
+                *riskiest_view_deg(self.bench.contour()) if view_deg == "riskiest" else view_deg
+            )
+
+    def _follow(self) -> None:
+        chosen = self.bench.settings
+        self._quantity.show(chosen.quantity)
+        self._reference.offer(
+            or_all("Nothing" if self.bench.pins else "No pins yet", self.bench.pins)
+        )
+        self._reference.show(chosen.reference)
+        self._lock.show(chosen.limits is not None)
+        self._lock.control.disabled = self._reference.control.disabled = chosen.quantity == "region"
+        self._turn.show(None)
+
+    def _picture_inputs(self) -> Any:
+        chosen = self.bench.settings
+        seen = (chosen.phase, chosen.population, chosen.diameter_mm, chosen.reference)
+        return self.bench._case, *seen, chosen.quantity, chosen.limits, chosen.region
+
+    def _draw(self) -> None:
+        chosen, contour = self.bench.settings, self.bench.contour()
+        is_there = chosen.region is not None and chosen.region in contour["region"].values
+        highlight = chosen.region if is_there else None
+        self._faces = faces = coloured_faces(contour, chosen.quantity, chosen.limits, highlight)
+        if self._scene is not None:
+            self._scene.show(faces)
+        if self._framed is not self.bench._opened:
+            self._framed = self.bench._opened
+            self.look_from(*riskiest_view_deg(contour))
+        else:
+            self._send_picture(faces)
+        self._instead.value = ""
+        self._legend.value = markup.colour_legend(faces)
+        has_numbers = chosen.region is not None and chosen.reference is None
+        self._numbers.value = (
+            markup.region_numbers(contour, chosen.region or "") if has_numbers else ""
+        )
+        self._show_caption()
+
+    def _show_nothing(self, why: str) -> None:
+        self._faces = None
+        self._instead.value = html.escape(why)
+        self._legend.value = self._numbers.value = self._caption.value = ""
+
+    def _show_caption(self) -> None:
+        if self._faces is None:
+            return
+        if self._scene is None:
+            state = f"Flat picture: {NO_OPENGL}"
+        else:
+            state = HOW_TO if self._is_connected else NOT_CONNECTED
+        arrows = "Choose one attitude to see the flight frame and the flux."
+        if self._faces.attitude_deg is not None:
+            arrows = "Grey: flight frame." + " Orange: main flux." * bool(
+                len(self._faces.main_shares)
+            )
+        self._caption.value = html.escape(f"{state} {arrows}")
+
+    def _send_picture(self, faces: ColouredFaces) -> None:
+        if self._is_connected:
+            self._live.update()
+            return
+        picture = io.BytesIO()
+        if self._scene is None:
+            figure = Figure(np.divide(STILL_PX, 150), dpi=150, layout="none")
+            ax = figure.add_axes((0, 0, 1, 1))
+            paint_flat(ax, faces, self._view_deg)
+            ax.set_axis_off()
+            figure.savefig(picture, format="jpeg", dpi=150, facecolor="white")
+        else:
+            self._scene.plotter.render_window.Render()
+            Image.fromarray(self._scene.plotter.image).save(picture, "jpeg", quality=92)
+        self._still.value = picture.getvalue()
+
+
+def _quick_plotter() -> Any:
+    plotter: Any = hidden_plotter(*STILL_PX)
+    plotter.disable_anti_aliasing()
+    plotter.render_window.SetDPI(round(72 * SHARPNESS))
+    plotter.show(auto_close=False)  # hidden as it is, this only makes it ready to draw
+    return plotter
