@@ -73,7 +73,8 @@ async def measure():
     app = mm.workbench("msr_eev")
     tabs = [one for one in controls(app) if isinstance(one, ipywidgets.Tab)][-1]
     makers, times_s = changes(app), {}
-    for tabs.selected_index, plot in enumerate(tabs.titles):
+    for number, plot in enumerate(tabs.titles):
+        tabs.selected_index = number
         await timed(app, app.bench.reset)
         for name, change in makers.items():
             runs = [await timed(app, change) for _ in range(REPEATS)]
@@ -98,7 +99,9 @@ def main():
         columns = "".join(f"{one_s:6.3f} s {plain_s / one_s:5.0f}x  " for one_s in times)
         print(f"{name:<20}{plot:<16}{columns}")
     numbers_s, pictures_s = map(max, zip(*times_s.values(), strict=True))
-    print(f"slowest: {numbers_s:.3f} s (target {NUMBERS_S}), {pictures_s:.3f} s (target {PICTURES_S})")
+    print(
+        f"slowest: {numbers_s:.3f} s (target {NUMBERS_S}), {pictures_s:.3f} s (target {PICTURES_S})"
+    )
     for label, first, last in zip(("widgets", "plotters", "MB"), before, after, strict=True):
         print(f"{label} before and after {CHANGES} changes: {first:.0f}, {last:.0f}")
     is_steady = after[:2] == before[:2] and after[2] - before[2] < MOST_GROWTH_MB

@@ -1,6 +1,5 @@
 """The bench's figures: which plot is called with what, and what each depends on."""
 
-import io
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -17,19 +16,6 @@ from mmodlab.plots.contour_3d import riskiest_view_deg
 from mmodlab.study.layout import Layout
 
 SIZES_MM = np.geomspace(0.01, 10, 61)
-SCREEN_STYLE: Any = {
-    "font.size": 8,
-    "axes.titlesize": 8.5,
-    "axes.titlelocation": "left",
-    "axes.titley": 1.0,  # spares matplotlib a search for the title's place
-    "axes.edgecolor": "0.55",
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "lines.markersize": 4.5,
-    "svg.fonttype": "none",
-    "text.usetex": False,
-}
-PIXELS_PER_INCH = 96
 
 
 @dataclass(frozen=True)
@@ -37,7 +23,7 @@ class Chart:
     title: str
     draw: Callable[[Bench, Axes], Any]
     inputs: Callable[[Bench], tuple[Any, ...]]  # it is redrawn only if these change
-    margins_px: tuple[int, int, int, int]  # left, right, bottom and top; names widen the left
+    margins_px: tuple[int, int, int, int]  # left, right, bottom, top; 0 fits names or a legend
 
 
 def _v_beta(bench: Bench, ax: Axes) -> None:
@@ -133,10 +119,10 @@ def _impact_inputs(bench: Bench) -> tuple[Any, ...]:
 
 CHARTS = {
     "failures_by_region": Chart("Regions", _by_region, _risk_inputs, (0, 24, 39, 20)),
-    "failures_by_phase": Chart("Phases", _by_phase, _risk_inputs, (0, 130, 39, 20)),
-    "failures_by_attitude": Chart("Attitudes", _by_attitude, _risk_inputs, (78, 105, 39, 20)),
+    "failures_by_phase": Chart("Phases", _by_phase, _risk_inputs, (0, 0, 39, 20)),
+    "failures_by_attitude": Chart("Attitudes", _by_attitude, _risk_inputs, (78, 0, 39, 20)),
     "v_beta": Chart("V-β", _v_beta, _impact_inputs, (48, 100, 39, 20)),
-    "flux_by_size": Chart("Flux and size", _by_size, _flux_inputs, (62, 120, 39, 20)),
+    "flux_by_size": Chart("Flux and size", _by_size, _flux_inputs, (62, 0, 39, 20)),
     "sky_map": Chart("Sky map", _sky, _risk_inputs, (62, 76, 39, 20)),
     "comparison": Chart(
         "Compare", _comparison, lambda bench: tuple(bench._cases().items()), (0, 16, 39, 6)
@@ -152,37 +138,3 @@ def full_figure(bench: Bench, name: str) -> Figure:
     figure = Figure((8, 4.8), layout="constrained")
     (_contour if name == "contour" else CHARTS[name].draw)(bench, figure.add_subplot())
     return figure
-
-
-def screen_picture(bench: Bench, chart: Chart, size_px: tuple[int, int]) -> bytes:
-    """SVG, with set margins: a layout engine would double the time."""
-    width, height = size_px
-    with matplotlib.rc_context(SCREEN_STYLE):
-        figure = Figure((width / PIXELS_PER_INCH, height / PIXELS_PER_INCH), layout="none")
-        ax = figure.add_axes((0, 0, 1, 1))
-        chart.draw(bench, ax)
-        left, right, bottom, top = chart.margins_px
-        left = left or min(14 + _widest_name_px(ax), width // 2)
-        right = max(right, min(_widest_legend_px(ax), width // 3)) if right > 100 else right
-        ax.set_position(
-            (left / width, bottom / height, 1 - (left + right) / width, 1 - (bottom + top) / height)
-        )
-        picture = io.BytesIO()
-        figure.savefig(picture, format="svg", facecolor="white", bbox_inches=None)
-    return picture.getvalue()
-
-
-def _widest_name_px(ax: Axes) -> int:
-    return _width_px(ax.yaxis.get_major_formatter().format_ticks(list(ax.get_yticks())))
-
-
-def _widest_legend_px(ax: Axes) -> int:
-    legend = ax.get_legend()
-    texts = legend.get_texts() if legend else []
-    return 44 + _width_px([line for text in texts for line in text.get_text().split("\n")])
-
-
-def _width_px(lines: list[str]) -> int:
-    """Roughly: capitals are wider than other letters."""
-    widths = (sum(7.6 if letter.isupper() else 5.9 for letter in line) for line in lines)
-    return round(max(widths, default=0))

@@ -63,6 +63,10 @@ def three_regimes(
     )
 
 
+def is_built_in(ble: Any) -> bool:
+    return isinstance(ble, BLE) and type(ble).__module__.startswith("mmodlab.")
+
+
 def diameter_function(ble: Any) -> Callable[..., Any]:
     function = getattr(ble, "critical_diameter_cm", ble)
     if isinstance(ble, type) or not callable(function):

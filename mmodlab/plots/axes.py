@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.cm import ScalarMappable
+from matplotlib.collections import PolyCollection
 from matplotlib.ticker import FuncFormatter, Locator, MaxNLocator, NullLocator
 
 from mmodlab.arrays import Array
@@ -75,8 +76,24 @@ def legend_beside(ax: Axes, handles: Sequence[Any], labels: Iterable[str]) -> No
 
 
 def colour_bar_beside(ax: Axes, colours: ScalarMappable, label: str) -> None:
-    bar = ax.figure.colorbar(colours, cax=ax.inset_axes((1.02, 0, 0.025, 1)), label=label)
-    number_ticks(bar.ax.yaxis)
+    """A linear scale. Axes that are drawn in again keep theirs, since making one is slow."""
+    bar = next((one for one in ax.child_axes if one.get_label() == "colour bar"), None)
+    if bar is None:
+        bar = ax.inset_axes((1.02, 0, 0.025, 1), label="colour bar", xticks=[])
+        bar.imshow(np.linspace(0, 1, 256)[:, None], origin="lower", aspect="auto")
+        bar.yaxis.tick_right()
+        bar.yaxis.set_label_position("right")
+        number_ticks(bar.yaxis)
+    bar.images[0].set(cmap=colours.get_cmap(), extent=(0, 1, *colours.get_clim()))
+    bar.set(ylabel=label, ylim=colours.get_clim(), visible=True)
+
+
+def bars(ax: Axes, lengths: Sequence[float], colours: Sequence[str], are_upright: bool) -> None:
+    """One at each whole number, as a single artist: matplotlib's own bars are slow to make."""
+    across = np.arange(len(lengths))[:, None] + [-0.4, 0.4, 0.4, -0.4]
+    along = np.outer(lengths, [0, 0, 1, 1])
+    corners = np.stack([across, along] if are_upright else [along, across], axis=-1)
+    ax.add_collection(PolyCollection(list(corners), facecolors=colours), autolim=False)
 
 
 def say_none(ax: Axes, words: str) -> None:

@@ -42,11 +42,14 @@ def ballistic_limit(
     slowest, fastest = np.clip(tested_speeds_km_s(ble), 0, top_speed_km_s)
     spans = [(0, slowest), (fastest, top_speed_km_s)]
     for number, (start, end) in enumerate(span for span in spans if span[0] < span[1]):
-        ax.axvspan(start, end, color="0.92", linewidth=0, label=None if number else "untested")
+        ax.axvspan(
+            start, end, color="0.92", linewidth=0, zorder=0, label=None if number else "untested"
+        )
     if np.isfinite(diameters_cm).any():
         ax.set_yscale("log")
     else:
         say_none(ax, "Nothing makes it fail")
+    ax.grid(color="0.85", linewidth=0.5)
     number_ticks(ax.xaxis)
     number_ticks(ax.yaxis)
     ax.set(xlim=(0, top_speed_km_s), ylabel="Critical diameter (cm)")

@@ -63,8 +63,15 @@ def riskiest_view_deg(contour: xr.Dataset) -> tuple[float, float]:
 
 def hidden_plotter(width: int, height: int) -> pv.Plotter:
     """One that opens no window, and looks the same whatever pyvista's theme."""
-    theme = pv.themes.DocumentTheme()
-    return pv.Plotter(off_screen=True, notebook=False, window_size=[width, height], theme=theme)
+    plotter = pv.Plotter(
+        off_screen=True,
+        notebook=False,
+        window_size=[width, height],
+        lighting="none",
+        theme=pv.themes.DocumentTheme(),
+    )
+    plotter.add_light(pv.Light(light_type="headlight"))  # the usual five take twice as long
+    return plotter
 
 
 class ContourScene:
@@ -75,11 +82,13 @@ class ContourScene:
         self._faces: ColouredFaces | None = None
         self._labels: list[vtkBillboardTextActor3D] = []
         # Mostly unshaded, so that a colour can be read off the scale.
-        self._solid = self._add_actor(ambient=0.84, diffuse=0.19)
-        self._faded = self._add_actor(ambient=0.84, diffuse=0.19, opacity=colours.FADED_OPACITY)
+        self._solid = self._add_actor(ambient=0.8, diffuse=0.2)
+        self._faded = self._add_actor(ambient=0.8, diffuse=0.2, opacity=colours.FADED_OPACITY)
         self._outline = self._add_actor(color="black", line_width=2, lighting=False)
         self._shadows = self._add_actor(color=colours.SHADOW_COLOUR, opacity=colours.SHADOW_OPACITY)
         self._arrows = self._add_actor(ambient=0.7, diffuse=0.4)
+        # Plain blending is right for one faint colour, and far faster without a graphics card.
+        plotter.renderer.SetUseOIT(False)
         plotter.renderer.add_axes(viewport=(0, 0, 0.16, 0.26), color="dimgrey")
 
     def show(self, faces: ColouredFaces) -> None:

@@ -90,8 +90,10 @@ class LiveView:
 
     def close(self) -> None:
         """Call it before closing the plotter."""
-        self._starting.cancel()
         self._window.is_closed = True
+        if self._starting.get_loop().is_closed():  # Python is exiting
+            return
+        self._starting.cancel()
         if self._stream is not None:
             _server().controller.rc_area_unregister(self._name)
             _server().state[f"trame__template_{self._name}"] = ""

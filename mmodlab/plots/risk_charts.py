@@ -6,10 +6,19 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 
 from mmodlab.errors import InputError
 from mmodlab.notation import scientific
-from mmodlab.plots.axes import colour, legend_beside, name_rows, new_axes, number_ticks, say_none
+from mmodlab.plots.axes import (
+    bars,
+    colour,
+    legend_beside,
+    name_rows,
+    new_axes,
+    number_ticks,
+    say_none,
+)
 from mmodlab.risk.verdict import failures_along, failures_by, verdict
 
 MARKERS = "osD^v"
@@ -71,7 +80,7 @@ def failures_by_region(
         colours.append("0.6")
     ax = ax or new_axes(7.5, 1.4 + 0.26 * len(names))
     rows = name_rows(ax, names)
-    ax.barh(rows, values, color=colours)
+    bars(ax, values, colours, are_upright=False)
     total = failures.sum()
     for row, value in zip(rows, values, strict=True):
         if value > 0.0005 * total:
@@ -79,6 +88,8 @@ def failures_by_region(
     if not total:
         say_none(ax, "No failures")
     ax.set(xlim=(0, 1.15 * max(values) or 1), xlabel="Expected failures")
+    ax.grid(axis="x", color="0.9")
+    ax.set_axisbelow(True)
     number_ticks(ax.xaxis)
     ax.set_title(result.attrs.get("title", ""), parse_math=False)
     return ax
@@ -104,17 +115,19 @@ def failures_by_attitude(
             values.append(failures_along(highlight, "attitude").sum())
     ax = ax or new_axes(7.5, 3.2)
     places = np.arange(len(values))
-    bars = ax.bar(places, values, color=[colour(one) for one in is_marked])
+    bars(ax, values, [colour(one) for one in is_marked], are_upright=True)
     step = 1 + len(values) // 32
     ax.set_xticks(places[::-step], labels[::-step])
     handles = [ax.axhline(failures.mean(), color="black", linewidth=1, linestyle=":")]
     names = [f"mean of {len(failures)}"]
     if any(is_marked):
-        handles, names = [*handles, bars[is_marked.index(True)]], [*names, "chosen"]
+        handles, names = [*handles, Patch(color=colour(1))], [*names, "chosen"]
     legend_beside(ax, handles, names)
     margin = max(0.7, (8 - len(values)) / 2)  # so that a few bars are not slabs
     ax.set(xlim=(-margin, len(values) - 1 + margin), ylim=(0, 1.05 * max(values) or 1))
     ax.set(xlabel="Attitude case", ylabel="Expected failures")
+    ax.grid(axis="y", color="0.9")
+    ax.set_axisbelow(True)
     number_ticks(ax.yaxis)
     ax.set_title(result.attrs.get("title", ""), parse_math=False)
     return ax

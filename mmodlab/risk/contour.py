@@ -19,7 +19,7 @@ from mmodlab.risk.encounter import (
     fluence_m2,
     sharing_views,
 )
-from mmodlab.risk.sample_sums import sample_sums
+from mmodlab.risk.sample_sums import failure_sums, impact_sums
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,27 +43,24 @@ def element_totals(
     """Impacts count particles of `diameter_cm` or more."""
     areas_m2 = np.zeros(len(elements.face))
     region_tumbling_m2 = np.zeros(len(region_shields))
-    sums = np.zeros((len(elements.face), 3))
+    sums = np.zeros((3, len(elements.face)))
     shares = failing_shares(encounters, bles, region_shields)
     for group, views in sharing_views(encounters):
         first = group[0]
         shields, region_shield = np.unique(region_shields[first.regions], return_inverse=True)
-        failing_m2 = [failing_fluence_m2(group, shares, name) for name in shields]
+        failing_m2 = np.array([failing_fluence_m2(group, shares, name) for name in shields])
         hitting_m2 = np.sum([fluence_m2(one, diameter_cm) for one in group], axis=0)
         region_tumbling_m2[first.regions] += hitting_m2[:, 0].sum() / 4
         for view in views:
-            spread = view.mean_spread(len(first.attitudes))
-            by_sample = sample_sums(
-                view.exposure,
-                first.component.is_diffuse,
-                region_shield,
-                np.array([spread @ one_m2 for one_m2 in failing_m2]),
-                spread @ hitting_m2,
-            )
+            is_diffuse = first.component.is_diffuse
+            by_sample = [
+                failure_sums(view, is_diffuse, region_shield, failing_m2),
+                *impact_sums(view, is_diffuse, hitting_m2),
+            ]
             gather, bare_m2 = _gathering(elements, view.exposure.samples, first.faces)
-            sums += gather @ by_sample
+            sums += [gather @ row for row in by_sample]
             areas_m2 = np.maximum(areas_m2, bare_m2)
-    failures, impacts, speeds_km_s = sums.T
+    failures, impacts, speeds_km_s = sums
     tumbling_m2 = region_tumbling_m2[elements.region]
     return ElementTotals(areas_m2, failures, impacts, speeds_km_s, tumbling_m2)
 

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from threading import Lock
 from typing import Any
 
 import numpy as np
+from cachetools import LRUCache, cached
 
-from mmodlab.arrays import Array
-from mmodlab.ble.base import breaks_rules, critical_diameters_cm, is_untested
+from mmodlab.arrays import Array, read_only
+from mmodlab.ble.base import breaks_rules, critical_diameters_cm, is_built_in, is_untested
 from mmodlab.environment.component import Component
 from mmodlab.environment.size_laws import extrapolated_flux
 from mmodlab.errors import located
@@ -68,10 +70,21 @@ def failing_shares(
         for shield in dict.fromkeys(region_shields[encounter.regions].tolist()):
             key = (encounter.component.particles_key, shield)
             if key not in tables:
+                table_of = _kept_failing_table if is_built_in(bles[shield]) else _failing_table
                 with located(f"shield {shield!r}"):
-                    tables[key] = _failing_table(encounter.component, bles[shield])
+                    tables[key] = table_of(encounter.component, bles[shield])
             shares[encounter, shield] = tables[key]
     return shares
+
+
+@cached(
+    LRUCache(20_000_000, lambda table: max(table.nbytes, 300_000)),
+    key=lambda component, ble: (component.particles_key, ble),
+    lock=Lock(),
+)
+def _kept_failing_table(component: Component, ble: Any) -> Array:
+    """Only for built-in BLEs: a user's own may give another answer next time."""
+    return read_only(_failing_table(component, ble))
 
 
 def _failing_table(component: Component, ble: Any) -> Array:

@@ -48,15 +48,17 @@ def _directions_first(
     }
     if not fluxes:
         return
-    patterns = np.column_stack([flux.by_direction for flux in fluxes.values()])
-    turned = np.stack([(spread @ patterns).T for spread in view.spreads.values()], axis=1)
-    impacts = np.tensordot(turned, view.exposure.cross_sections_m2, axes=1)
+
+    def impacts_by_angle() -> Array:
+        patterns = np.column_stack([flux.by_direction for flux in fluxes.values()])
+        turned = np.stack([(spread @ patterns).T for spread in view.spreads.values()], axis=1)
+        return np.tensordot(turned, view.exposure.cross_sections_m2, axes=1)
+
+    impacts = view.recall("impacts by angle", list(fluxes.values()), impacts_by_angle)
     names, region_shield = np.unique(shields, return_inverse=True)
     for (one, flux), by_angle in zip(fluxes.items(), impacts, strict=True):
-        failing = np.array(
-            [np.tensordot(flux.speed_shares, shares[one, name], 1) for name in names]
-        )
-        yield one, np.einsum("anr,rnm->amr", by_angle, failing[region_shield])
+        failing = np.array([flux.speed_shares @ shares[one, name].swapaxes(0, 1) for name in names])
+        yield one, (by_angle.transpose(2, 0, 1) @ failing[region_shield]).transpose(1, 2, 0)
 
 
 def _speeds_first(

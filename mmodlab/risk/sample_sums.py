@@ -1,5 +1,6 @@
 """Sums over the beams that reach each sample, as sparse products that are kept for next time."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from threading import Lock
 from typing import Any
@@ -11,6 +12,7 @@ from scipy import sparse
 from mmodlab.arrays import Array
 from mmodlab.parallel import map_on_all_cores
 from mmodlab.risk.exposure import Exposure, between_nodes
+from mmodlab.risk.scene import View
 
 PAIRS_PER_BLOCK = 2_000_000  # of a sample and a beam
 BYTES_PER_LIT_PAIR = 20
@@ -20,6 +22,7 @@ BYTES_PER_LIT_PAIR = 20
 class _Block:
     """Weights (sample, beam × angle node) for some samples of one region."""
 
+    region: int
     samples: Array
     cosines: sparse.csr_array  # at the node below each angle
     upper_cosines: sparse.csr_array  # the part of those that belongs to the node above
@@ -37,38 +40,57 @@ _kept_by_is_diffuse: dict[bool, LRUCache[Any, list[_Block]]] = {
 _lock = Lock()
 
 
-def sample_sums(
-    exposure: Exposure, is_diffuse: bool, region_shield: Array, failing_m2: Array, hitting_m2: Array
-) -> Array:
-    """Failures, impacts and summed speeds, shaped (sample, 3).
+def failure_sums(view: View, is_diffuse: bool, region_shield: Array, failing_m2: Array) -> Array:
+    """Failures at each sample, from fluences shaped (shield, direction, angle node)."""
+    tables_m2 = np.array([(view.mean_spread @ one_m2).ravel() for one_m2 in failing_m2])
+    rises_m2 = np.diff(tables_m2, append=0)
 
-    `failing_m2` is (shield, beam, angle node) and `hitting_m2` is (beam, 2).
-    """
+    def add_up(block: _Block) -> Array:
+        shield = region_shield[block.region]
+        return block.cosines @ tables_m2[shield] + block.upper_cosines @ rises_m2[shield]
+
+    return _sums(view.exposure, is_diffuse, add_up, 1)[0].clip(0)
+
+
+def impact_sums(view: View, is_diffuse: bool, hitting_m2: Array) -> Array:
+    """Sums (column, sample) of columns (direction, column) that are the same at every angle."""
+
+    def compute() -> Array:
+        node_count = view.exposure.cross_sections_m2.shape[1]
+        tables_m2 = (view.mean_spread @ hitting_m2).T.repeat(node_count, axis=1)
+        # One column at a time: scipy's product with several is ten times slower.
+        return _sums(
+            view.exposure,
+            is_diffuse,
+            lambda block: np.array([block.cosines @ one_m2 for one_m2 in tables_m2]),
+            len(tables_m2),
+        )
+
+    return view.recall("impact sums", hitting_m2.tobytes(), compute)
+
+
+def _sums(
+    exposure: Exposure, is_diffuse: bool, add_up: Callable[[_Block], Array], count: int
+) -> Array:
     samples = exposure.samples
-    failing_m2 = failing_m2.reshape(len(failing_m2), -1)
-    rises_m2 = np.diff(failing_m2, append=0)
-    by_cell = hitting_m2.T.repeat(exposure.cross_sections_m2.shape[1], axis=1)
+    sums = np.zeros((count, len(samples.region)))
+
+    def use(block: _Block) -> _Block:
+        sums[:, block.samples] = add_up(block)
+        return block
 
     kept, key = _kept_by_is_diffuse[is_diffuse], (samples, *exposure.beams)
     with _lock:
         blocks = kept.get(key)
-    sums = np.zeros((len(samples.region), 3))
-
-    def add_up(block: _Block) -> _Block:
-        shield = region_shield[samples.region[block.samples[0]]]
-        # One column at a time: scipy's product with several is ten times slower.
-        found = np.column_stack([block.cosines @ one for one in (failing_m2[shield], *by_cell)])
-        found[:, 0] += block.upper_cosines @ rises_m2[shield]
-        sums[block.samples] = found.clip(0)
-        return block
-
-    if blocks is not None:
-        list(map_on_all_cores(add_up, blocks, "Summing the contour"))
+    if blocks is not None and is_diffuse:
+        list(map_on_all_cores(use, blocks, "Summing the contour"))
+    elif blocks is not None:  # too little work for threads to pay
+        list(map(use, blocks))
     else:
         bits = np.column_stack([beam.lit_bits for beam in exposure.beams])
         directions = np.array([beam.direction for beam in exposure.beams], np.float32)
         made = map_on_all_cores(
-            lambda rows: add_up(_block(exposure, bits, directions, rows)),
+            lambda rows: use(_block(exposure, bits, directions, rows)),
             _rows_by_region(samples.region, len(directions)),
             "Summing the contour",
         )
@@ -80,7 +102,7 @@ def sample_sums(
         if size <= kept.maxsize:
             with _lock:
                 kept[key] = blocks
-    return sums * samples.areas_m2[:, None]
+    return sums * samples.areas_m2
 
 
 def _rows_by_region(region: Array, beam_count: int) -> list[Array]:
@@ -107,6 +129,7 @@ def _block(exposure: Exposure, bits: Array, directions: Array, rows: Array) -> _
     )
     shape = (len(rows), len(directions) * node_count)
     return _Block(
+        exposure.samples.region[rows[0]],
         rows,
         sparse.csr_array((cosines.astype(float), *places), shape),
         sparse.csr_array((cosines * upper_share, *places), shape),

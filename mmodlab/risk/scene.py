@@ -1,12 +1,13 @@
 """A set of parts, traced once in the model's own frame and then seen at any attitude."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from threading import Lock
+from typing import Any
 
 import numpy as np
-from cachetools import LRUCache, cached
+from cachetools import LRUCache, cachedmethod
 from scipy import sparse
 
 from mmodlab.arrays import Array
@@ -26,7 +27,7 @@ FEW_STREAMS = 8
 
 KEPT_SCENES = 16
 KEPT_BEAM_BYTES = 400_000_000  # per scene
-KEPT_SPREAD_BYTES = 100_000_000
+KEPT_VIEW_BYTES = 100_000_000  # per scene
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,11 +36,21 @@ class View:
 
     exposure: Exposure
     spreads: dict[int, sparse.csr_array]  # by position in the attitudes: (beam, direction)
+    attitude_count: int  # of all the views that go with this one
+    _last: dict[Hashable, tuple[Any, Any]] = field(default_factory=dict)
 
-    def mean_spread(self, attitude_count: int) -> sparse.csr_array:
+    def recall(self, what: Hashable, inputs: Any, compute: Callable[[], Any]) -> Any:
+        """Keeps the last of each sum that no shield enters, so that a swap need not repeat it."""
+        last = self._last.get(what)
+        if last is None or last[0] != inputs:
+            last = self._last[what] = inputs, compute()
+        return last[1]
+
+    @cached_property
+    def mean_spread(self) -> sparse.csr_array:
         """This view's part in an average over all of the attitudes."""
         first, *others = self.spreads.values()
-        return sum(others, first) / attitude_count
+        return sum(others, first) / self.attitude_count
 
 
 class Scene:
@@ -52,6 +63,7 @@ class Scene:
         self._beams: LRUCache[tuple[int, bytes], Beam] = LRUCache(
             KEPT_BEAM_BYTES, getsizeof=lambda beam: beam.nbytes
         )
+        self._views: LRUCache[object, list[View]] = LRUCache(KEPT_VIEW_BYTES, _view_bytes)
         self._lock = Lock()
 
     @cached_property
@@ -61,9 +73,7 @@ class Scene:
     def views(self, component: Component, attitudes: Sequence[Attitude]) -> Iterator[View]:
         """Views whose impacts add up to the component's, at each attitude."""
         if component.is_diffuse:
-            for exposure, sky in self._diffuse_exposures:
-                spreads = {case: _spread(component, one, sky) for case, one in enumerate(attitudes)}
-                yield View(exposure, spreads)
+            yield from self._diffuse_views(component, attitudes)
             return
         count = len(component.directions)
         turned = np.concatenate([to_model_frame(component.directions, one) for one in attitudes])
@@ -72,7 +82,22 @@ class Scene:
         table_shape = (len(angle_nodes_deg(is_diffuse=False)), self.surface.region_count)
         for case in range(len(attitudes)):
             exposure = Exposure.of(samples, beams[case * count : (case + 1) * count], table_shape)
-            yield View(exposure, {case: sparse.eye_array(count, format="csr")})
+            yield View(exposure, {case: sparse.eye_array(count, format="csr")}, len(attitudes))
+
+    @cachedmethod(
+        lambda self: self._views,
+        key=lambda _, component, attitudes: (component.directions_key, *attitudes),
+        lock=lambda self: self._lock,
+    )
+    def _diffuse_views(self, component: Component, attitudes: Sequence[Attitude]) -> list[View]:
+        return [
+            View(
+                exposure,
+                {case: _spread(component, one, sky) for case, one in enumerate(attitudes)},
+                len(attitudes),
+            )
+            for exposure, sky in self._diffuse_exposures
+        ]
 
     @cached_property
     def _diffuse_exposures(self) -> list[tuple[Exposure, FineSky | None]]:
@@ -109,13 +134,14 @@ def scene_of(placed: tuple[PlacedMesh, ...], tracer_name: str) -> Scene:
     return Scene(placed, tracer_name)
 
 
-@cached(
-    LRUCache(KEPT_SPREAD_BYTES, getsizeof=lambda spread: 20 * spread.nnz + 20_000),
-    key=lambda component, attitude, sky: (component.directions_key, attitude, sky),
-    lock=Lock(),
-)
 def _spread(component: Component, attitude: Attitude, sky: FineSky | None) -> sparse.csr_array:
     """Onto the directions of `sky`, or onto the grid if that is None."""
     if sky is not None:
         return sky.spread(component, attitude)
     return spread_over_grid(to_model_frame(component.directions, attitude))
+
+
+def _view_bytes(views: list[View]) -> int:
+    """Never under a 40th of the cache, or a slider's trail of attitudes would pile up in it."""
+    size = 20 * sum(spread.nnz for view in views for spread in view.spreads.values())
+    return max(size, KEPT_VIEW_BYTES // 40)

@@ -39,8 +39,7 @@ def failures_by_direction(
         failures = np.zeros(len(component.directions))
         for view in views:
             by_beam_m2 = view.exposure.cross_sections_m2 @ to_shields
-            spread = view.mean_spread(len(first.attitudes))
-            seen_m2 = spread.T @ by_beam_m2.reshape(len(by_beam_m2), -1)
+            seen_m2 = view.mean_spread.T @ by_beam_m2.reshape(len(by_beam_m2), -1)
             failures += (seen_m2 * failing_m2.reshape(len(failures), -1)).sum(axis=1)
         is_diffuse = np.full(len(failures), component.is_diffuse)
         columns.append((component.directions, is_diffuse, failures))

@@ -5,7 +5,8 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from mmodlab.bench.figures import CHARTS, screen_picture
+from mmodlab.bench.figures import CHARTS
+from mmodlab.bench.screen import Screen
 from mmodlab.parameters import clean_choice
 from mmodlab.widgets.controls import styled, words
 from mmodlab.widgets.panel import Panel
@@ -22,12 +23,12 @@ class ChartPanel(Panel):
         **private: Any,
     ) -> None:
         self._chart = CHARTS[clean_choice("chart", chart, CHARTS)]
-        self._size_px = size_px
+        self._screen, self._width_px = Screen(self._chart, size_px), size_px[0]
         super().__init__(bench, **private)
 
     def _build(self) -> list[Any]:
         self._image = styled(widgets.Image(format="svg+xml"), "chart")
-        self._image.layout.max_width = f"{1.3 * self._size_px[0]:.0f}px"
+        self._image.layout.max_width = f"{1.3 * self._width_px:.0f}px"
         self._image.layout.display = "none"
         self._instead = words(classes="note")
         return [self._image, self._instead]
@@ -36,7 +37,7 @@ class ChartPanel(Panel):
         return self._chart.inputs(self.bench)
 
     def _draw(self) -> None:
-        self._image.value = screen_picture(self.bench, self._chart, self._size_px)
+        self._image.value = self._screen.svg(self.bench)
         self._image.layout.display, self._instead.value = None, ""
 
     def _show_nothing(self, why: str) -> None:
