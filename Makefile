@@ -23,6 +23,7 @@ lint: $(INSTALLED)
 
 benchmark: $(INSTALLED)
 	$(BIN)/python benchmarks/msr_eev.py
+	$(BIN)/python benchmarks/workbench.py
 
 notebooks: $(INSTALLED)
 	$(BIN)/python tools/refresh_notebooks.py

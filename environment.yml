@@ -8,10 +8,12 @@ dependencies:
   - h5netcdf>=1.4
   - h5py>=3.11
   - ipywidgets>=8.1
+  - jupyter-server-proxy>=4.2
   - jupyterlab>=4.2
   - matplotlib>=3.9
   - numpy>=2.0
   - pandas>=2.2
+  - pillow>=10.1
   - psutil>=6.0
   - scipy>=1.15
   - tqdm>=4.66
@@ -21,5 +23,6 @@ dependencies:
       - embreex>=4.4; sys_platform != 'linux' or platform_machine == 'x86_64'
       - pyvista>=0.49
       - trame-pyvista[jupyter]>=0.3
+      - trame-rca>=2.11.6
       - vtk>=9.5
       - --editable .

@@ -10,6 +10,7 @@ from mmodlab.errors import InputError, located
 from mmodlab.formats.files import replacing
 
 DEFAULT_FOLDER = "mmodlab-notebooks"
+LARGEST_UPLOAD_BYTES = 250_000_000
 
 
 def open_lab(folder: str | None, jupyter_flags: list[str]) -> int:
@@ -21,7 +22,12 @@ def open_lab(folder: str | None, jupyter_flags: list[str]) -> int:
         for kept in copy_notebooks(notebooks):
             print(f"Keeping your {kept}. Move it away to get the bundled one.", file=sys.stderr)
     first = min(file.name for file in bundled.NOTEBOOKS.glob("*.ipynb"))
-    settings = {"--ServerApp.root_dir": notebooks, "--LabApp.default_url": f"/lab/tree/{first}"}
+    settings = {
+        "--ServerApp.root_dir": notebooks,
+        "--LabApp.default_url": f"/lab/tree/{first}",
+        # The usual limit of 10 MB would drop an uploaded mesh without a word.
+        "--ServerApp.tornado_settings": {"websocket_max_message_size": LARGEST_UPLOAD_BYTES},
+    }
     given = {flag.partition("=")[0] for flag in jupyter_flags}  # JupyterLab refuses a repeat
     ours = [f"{name}={value}" for name, value in settings.items() if name not in given]
     command = [sys.executable, "-P", "-m", "jupyterlab", *ours, *jupyter_flags]

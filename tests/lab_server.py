@@ -17,7 +17,7 @@ def get_json(url):
 
 
 @contextmanager
-def running_lab(command, scratch):
+def running_lab(command, scratch, base_url="/"):
     """Start `command` in `scratch`, and yield a function from a path to its URL."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
@@ -26,6 +26,7 @@ def running_lab(command, scratch):
     flags = [
         *("--no-browser", "--allow-root", "--ip", "127.0.0.1", "--port", str(port)),
         "--ServerApp.port_retries=0",
+        f"--ServerApp.base_url={base_url}",
         f"--IdentityProvider.token={token}",
         "--LabApp.expose_app_in_browser=True",
         "--LabApp.extension_manager=readonly",
@@ -35,7 +36,7 @@ def running_lab(command, scratch):
     environment = os.environ | {name: str(scratch / name.lower()) for name in names}
 
     def url(path):
-        return f"http://127.0.0.1:{port}/{path}?token={token}"
+        return f"http://127.0.0.1:{port}{base_url}{path}?token={token}"
 
     log = scratch / "lab.log"
     with log.open("w") as output:

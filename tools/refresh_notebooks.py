@@ -1,21 +1,57 @@
 """Run the notebooks and store their outputs: python tools/refresh_notebooks.py
 
-Widgets are left out, since they cannot work without a kernel and GitHub cannot show them.
+Widgets cannot work without a kernel, and GitHub cannot show them. So the workbench is stored as a
+screenshot, which the README shows too, and other widgets are left out.
 """
+
+import base64
+import sys
+import tempfile
+from pathlib import Path
 
 import nbformat
 from nbclient import NotebookClient
 
 from mmodlab.bundled import NOTEBOOKS
 
+ROOT = Path(__file__).resolve().parents[1]
 WIDGET = "application/vnd.jupyter.widget-view+json"
+WORKBENCH = "00_workbench.ipynb"
+
+
+def workbench_screenshot():
+    sys.path.insert(0, str(ROOT / "tests"))
+    from lab_browser import PATIENCE_MS, choose, notebook_after_run_all, open_tab, settled_pixels
+
+    with (
+        tempfile.TemporaryDirectory() as scratch,
+        notebook_after_run_all(WORKBENCH, Path(scratch), sharpness=1.5) as page,
+    ):
+        page.locator(".mm-connected").wait_for(timeout=PATIENCE_MS)
+        choose(page, "Attitude", "Worst")
+        open_tab(page, "Attitudes")
+        page.get_by_text("Grey: flight frame").wait_for()
+        app = page.locator(".mm-app")
+        app.evaluate("app => { app.style.padding = '8px'; document.activeElement.blur() }")
+        settled_pixels(app)
+        return app.screenshot()
+
+
+def refresh(file, screenshot):
+    notebook = nbformat.read(file, as_version=4)
+    NotebookClient(notebook, record_timing=False, store_widget_state=False).execute()
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            cell.outputs = [one for one in cell.outputs if WIDGET not in one.get("data", {})]
+    if file.name == WORKBENCH:
+        picture = {"image/png": base64.b64encode(screenshot).decode(), "text/plain": "A screenshot"}
+        notebook.cells[-1].outputs = [nbformat.v4.new_output("display_data", picture)]
+    notebook.metadata = {key: notebook.metadata[key] for key in ("kernelspec", "language_info")}
+    nbformat.write(notebook, file)
+
 
 if __name__ == "__main__":
+    screenshot = workbench_screenshot()
+    (ROOT / "docs" / "workbench.png").write_bytes(screenshot)
     for file in sorted(NOTEBOOKS.glob("*.ipynb")):
-        notebook = nbformat.read(file, as_version=4)
-        NotebookClient(notebook, record_timing=False, store_widget_state=False).execute()
-        for cell in notebook.cells:
-            if cell.cell_type == "code":
-                cell.outputs = [one for one in cell.outputs if WIDGET not in one.get("data", {})]
-        notebook.metadata = {key: notebook.metadata[key] for key in ("kernelspec", "language_info")}
-        nbformat.write(notebook, file)
+        refresh(file, screenshot)

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mmodlab import plots
-from mmodlab.bench.bench import Bench
+from mmodlab.bench.state import BenchState
 from mmodlab.parameters import clean_choice
 from mmodlab.plots.contour_3d import riskiest_view_deg
 from mmodlab.study.layout import Layout
@@ -21,43 +21,43 @@ SIZES_MM = np.geomspace(0.01, 10, 61)
 @dataclass(frozen=True)
 class Chart:
     title: str
-    draw: Callable[[Bench, Axes], Any]
-    inputs: Callable[[Bench], tuple[Any, ...]]  # it is redrawn only if these change
+    draw: Callable[[BenchState, Axes], Any]
+    inputs: Callable[[BenchState], tuple[Any, ...]]  # it is redrawn only if these change
     margins_px: tuple[int, int, int, int]  # left, right, bottom, top; 0 fits names or a legend
 
 
-def _v_beta(bench: Bench, ax: Axes) -> None:
+def _v_beta(bench: BenchState, ax: Axes) -> None:
     cube = bench._select(bench.study.flux_cube(bench.settings.diameter_mm))
     plots.v_beta(cube.isel(diameter=0), ax)
     _entitle(ax, f"{bench._scope()}: {ax.get_title(matplotlib.rcParams['axes.titlelocation'])}")
 
 
-def _by_phase(bench: Bench, ax: Axes) -> None:
+def _by_phase(bench: BenchState, ax: Axes) -> None:
     plots.failures_by_phase(bench._select(bench.result, but_not="phase"), ax)
     _entitle(ax, bench._scope(but_not="phase"))
 
 
-def _by_region(bench: Bench, ax: Axes) -> None:
+def _by_region(bench: BenchState, ax: Axes) -> None:
     result = bench._select(bench.result, but_not="region")
     plots.failures_by_region(result, ax, highlight=bench.settings.region)
     _entitle(ax, bench._scope(but_not="region"))
 
 
-def _by_attitude(bench: Bench, ax: Axes) -> None:
+def _by_attitude(bench: BenchState, ax: Axes) -> None:
     chosen = None if bench.settings.attitude == "average" else bench.selection
     plots.failures_by_attitude(bench._select(bench._case.assembly.result), ax, highlight=chosen)
     _entitle(ax, bench._scope())
 
 
-def _by_size(bench: Bench, ax: Axes) -> None:
+def _by_size(bench: BenchState, ax: Axes) -> None:
     size_mm = bench.settings.diameter_mm
-    plots.flux_by_size(bench._select(bench.study.flux_by_size(np.union1d(SIZES_MM, size_mm))), ax)
+    plots.flux_by_size(bench._select(bench.study.flux_by_size(sorted({*SIZES_MM, size_mm}))), ax)
     if ax.lines:
         ax.axvline(size_mm, color="0.4", linewidth=1, linestyle=":")
     _entitle(ax, bench._scope(but_not="region"))
 
 
-def _sky(bench: Bench, ax: Axes) -> None:
+def _sky(bench: BenchState, ax: Axes) -> None:
     chosen = bench.settings
     failures = bench.study.failures_by_direction(
         chosen.phase, population=chosen.population, region=chosen.region
@@ -66,11 +66,11 @@ def _sky(bench: Bench, ax: Axes) -> None:
     _entitle(ax, f"{bench._scope()}: where the failing particles come from")
 
 
-def _comparison(bench: Bench, ax: Axes) -> None:
+def _comparison(bench: BenchState, ax: Axes) -> None:
     plots.comparison({name: case.result for name, case in bench._cases().items()}, ax)
 
 
-def _curve_inputs(bench: Bench) -> tuple[Any, float, float]:
+def _curve_inputs(bench: BenchState) -> tuple[Any, float, float]:
     """The BLE, and the density and top speed of the first particles that are in view."""
     chosen, shields = bench.settings, bench.study.shields
     layout = Layout(bench.study)
@@ -79,12 +79,12 @@ def _curve_inputs(bench: Bench) -> tuple[Any, float, float]:
     return shields[chosen.shield or next(iter(shields))], component.density_g_cm3, float(top_km_s)
 
 
-def _curves(bench: Bench, ax: Axes) -> None:
+def _curves(bench: BenchState, ax: Axes) -> None:
     ble, density_g_cm3, top_km_s = _curve_inputs(bench)
     plots.ballistic_limit(ble, ax, density_g_cm3=density_g_cm3, top_speed_km_s=top_km_s)
 
 
-def _contour(bench: Bench, ax: Axes) -> None:
+def _contour(bench: BenchState, ax: Axes) -> None:
     chosen, contour = bench.settings, bench.contour()
     view_deg = riskiest_view_deg(contour)
     plots.contour(
@@ -101,19 +101,19 @@ def _entitle(ax: Axes, title: str) -> None:
     ax.set_title(title, parse_math=False)
 
 
-def _in_view(bench: Bench) -> tuple[Any, ...]:
+def _in_view(bench: BenchState) -> tuple[Any, ...]:
     return bench.settings.phase, bench.settings.population, bench.settings.region
 
 
-def _risk_inputs(bench: Bench) -> tuple[Any, ...]:
+def _risk_inputs(bench: BenchState) -> tuple[Any, ...]:
     return bench._case, *_in_view(bench)
 
 
-def _flux_inputs(bench: Bench) -> tuple[Any, ...]:
+def _flux_inputs(bench: BenchState) -> tuple[Any, ...]:
     return bench.study.phases, bench.settings.diameter_mm, *_in_view(bench)
 
 
-def _impact_inputs(bench: Bench) -> tuple[Any, ...]:
+def _impact_inputs(bench: BenchState) -> tuple[Any, ...]:
     return bench.study.parts, bench.study.attitudes, *_flux_inputs(bench)
 
 
@@ -132,7 +132,7 @@ CHARTS = {
 TITLES = {"contour": "3D view"} | {name: chart.title for name, chart in CHARTS.items()}
 
 
-def full_figure(bench: Bench, name: str) -> Figure:
+def full_figure(bench: BenchState, name: str) -> Figure:
     """For a report: larger than on the screen, and laid out with care."""
     name = clean_choice("figure", name, TITLES)
     figure = Figure((8, 4.8), layout="constrained")

@@ -7,8 +7,8 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from mmodlab.bench.bench import Bench
 from mmodlab.bench.figures import Chart
+from mmodlab.bench.state import BenchState
 
 SCREEN_STYLE: Any = {
     "font.size": 8,
@@ -38,11 +38,12 @@ class Screen:
         self._chart, self._size_px = chart, size_px
         self._ax: Axes | None = None
 
-    def svg(self, bench: Bench) -> bytes:
+    def svg(self, bench: BenchState) -> bytes:
         width, height = self._size_px
         with matplotlib.rc_context(SCREEN_STYLE):
             if self._ax is None:
-                figure = Figure((width / PIXELS_PER_INCH, height / PIXELS_PER_INCH), layout="none")
+                figure = Figure((width / PIXELS_PER_INCH, height / PIXELS_PER_INCH))
+                figure.set_layout_engine("none")
                 self._ax = figure.add_axes((0, 0, 1, 1))
             _wipe(self._ax)
             self._chart.draw(bench, self._ax)
@@ -82,10 +83,13 @@ def _widest_name_px(ax: Axes) -> int:
 def _widest_legend_px(ax: Axes) -> int:
     legend = ax.get_legend()
     texts = legend.get_texts() if legend else []
-    return 44 + _width_px([line for text in texts for line in text.get_text().split("\n")])
+    return 50 + _width_px([line for text in texts for line in text.get_text().split("\n")])
 
 
 def _width_px(lines: list[str]) -> int:
-    """Roughly: capitals are wider than other letters."""
-    widths = (sum(7.6 if letter.isupper() else 5.9 for letter in line) for line in lines)
+    """Roughly: capitals, digits and signs are wider than small letters."""
+    widths = (
+        sum(5.9 if letter.islower() or letter in " (),.-" else 7.5 for letter in line)
+        for line in lines
+    )
     return round(max(widths, default=0))

@@ -1,5 +1,7 @@
 """A contour as a pyvista scene."""
 
+from typing import Any
+
 import numpy as np
 import pyvista as pv
 import xarray as xr
@@ -136,7 +138,7 @@ class ContourScene:
     def _add_actor(self, **looks: object) -> pv.Actor:
         mapper = pv.DataSetMapper(pv.PolyData())
         mapper.SetColorModeToDirectScalars()
-        actor = pv.Actor(mapper, pv.Property(**looks))  # type: ignore[arg-type]
+        actor = pv.Actor(mapper, pv.Property(**looks))
         self.plotter.add_actor(actor, reset_camera=False, render=False)
         return actor
 
@@ -216,7 +218,7 @@ def _arrow_corners_m(marker: Marker, radius_m: float) -> Array:
     return np.stack(corners_m, axis=2).reshape(-1, 4, 3)
 
 
-def _add_scale(plotter: pv.Plotter, scale: ColourScale) -> None:
+def _add_scale(plotter: Any, scale: ColourScale) -> None:
     table = pv.LookupTable(values=scale.colours(np.linspace(0, 1, 256), bytes=True))
     table.scalar_range = (0, 1)
     # VTK's font has no superscript digits.
@@ -224,7 +226,7 @@ def _add_scale(plotter: pv.Plotter, scale: ColourScale) -> None:
     mapper = pv.DataSetMapper()
     mapper.lookup_table = table
     plotter.add_scalar_bar(
-        f"{scale.label}\n",  # the line end keeps it clear of the numbers
+        title=f"{scale.label}\n",  # the line end keeps it clear of the numbers
         mapper=mapper,
         n_labels=0,
         title_font_size=16,

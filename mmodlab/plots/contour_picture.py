@@ -101,7 +101,7 @@ def label_picture(ax: Axes, contour: xr.Dataset, faces: ColouredFaces) -> Axes:
     if "attitude" in contour.attrs:
         chosen.append(f"attitude case {contour.attrs['attitude']}")
     if "reference" in contour.attrs:
-        chosen.append(f"less {contour.attrs['reference']}")
+        chosen.append(f"minus {contour.attrs['reference']}")
     ax.set_title(", ".join(filter(None, chosen)), parse_math=False)
     return ax
 
@@ -136,7 +136,7 @@ def paint_flat(ax: Axes, faces: ColouredFaces, view_deg: tuple[float, float]) ->
     flat_m = corners_m @ flatten
     ax.add_collection(
         PolyCollection(
-            flat_m[order],  # type: ignore[arg-type]
+            flat_m[order],
             facecolors=fills[order],
             linewidths=0,
             antialiaseds=fills[order, 3] < 1,
@@ -147,7 +147,14 @@ def paint_flat(ax: Axes, faces: ColouredFaces, view_deg: tuple[float, float]) ->
         tail_m, head_m, label_m = np.array([marker.tail_m, marker.head_m, marker.label_m]) @ flatten
         style = {"arrowstyle": "-|>", "color": marker.colour, "linewidth": marker.weight}
         ax.annotate("", tuple(head_m), tuple(tail_m), arrowprops=style)
-        ax.text(*label_m, marker.label, color=marker.colour, size="small", ha="center", va="center")
+        ax.annotate(
+            marker.label,
+            tuple(label_m),
+            color=marker.colour,
+            size="small",
+            ha="center",
+            va="center",
+        )
         framed_m.append(label_m[None])
     points_m = np.concatenate(framed_m)
     margin_m = 0.1 * np.ptp(points_m, axis=0).max()

@@ -50,6 +50,7 @@ def v_beta(cube: xr.DataArray, ax: Axes | None = None) -> Axes:
 
     ax = ax or new_axes(7, 3.8)
     cells = ax.pcolormesh(speed_edges, angle_edges, density, vmin=0, vmax=density.max() or 1)
+    cells.set_rasterized(True)  # as vectors, the cells show seams
     per_year = "" if "phase" in cube.dims else " per year"
     colour_bar_beside(ax, cells, f"Impacts{per_year} per km/s per degree")
     if density.any():
@@ -132,12 +133,17 @@ def sky_map(failures: xr.DataArray, ax: Axes | None = None) -> Axes:
             np.column_stack([azimuth_deg, elevation_deg])[is_stream], axis=0, return_inverse=True
         )
         sizes = 6 * np.bincount(which.ravel(), percents[is_stream])
-        ax.scatter(*places.T, s=sizes, facecolors="white", edgecolors=colour(5), clip_on=False)
+        ax.scatter(
+            places[:, 0],
+            places[:, 1],
+            sizes,
+            facecolors="white",
+            edgecolors=colour(5),
+            clip_on=False,
+        )
     if not total:
         say_none(ax, "No failures")
-    ax.set_xticks(
-        [180, 90, 0, -90, -180], ["180° wake", "90° port", "0° ram", "−90° starboard", "wake"]
-    )
+    ax.set_xticks([180, 90, 0, -90, -180], ["wake", "90° port", "0° ram", "−90° starboard", "wake"])
     ax.set_yticks([-90, -45, 0, 45, 90], ["nadir", "−45°", "0°", "45°", "zenith"])
     streams = f" (rings: streams, {percents[is_stream].sum():.3g} %)" if is_stream.any() else ""
     ax.set(xlim=(180, -180), ylim=(-90, 90), xlabel=f"Azimuth{streams}", ylabel="Elevation")

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 import xarray as xr
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
@@ -81,6 +82,7 @@ def failures_by_region(
     ax = ax or new_axes(7.5, 1.4 + 0.26 * len(names))
     rows = name_rows(ax, names)
     bars(ax, values, colours, are_upright=False)
+    ax.set_ylim(max(len(names), 6) - 0.5, -0.5)  # so that a few bars are not slabs
     total = failures.sum()
     for row, value in zip(rows, values, strict=True):
         if value > 0.0005 * total:
@@ -118,7 +120,7 @@ def failures_by_attitude(
     bars(ax, values, [colour(one) for one in is_marked], are_upright=True)
     step = 1 + len(values) // 32
     ax.set_xticks(places[::-step], labels[::-step])
-    handles = [ax.axhline(failures.mean(), color="black", linewidth=1, linestyle=":")]
+    handles: list[Artist] = [ax.axhline(failures.mean(), color="black", linewidth=1, linestyle=":")]
     names = [f"mean of {len(failures)}"]
     if any(is_marked):
         handles, names = [*handles, Patch(color=colour(1))], [*names, "chosen"]

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from mmodlab.arrays import Array
 from mmodlab.errors import InputError, unknown
 from mmodlab.notation import angles, odds, rounded
 from mmodlab.risk.encounter import MEASURES
@@ -158,9 +159,23 @@ def failures_by(result: xr.Dataset, rows: str, columns: str) -> pd.DataFrame:
     if rows == columns:
         raise InputError(f"rows and columns are both {rows!r}. Choose two different labels.")
     if "attitude" in failures.dims and "attitude" not in (rows, columns):
-        failures = failures.mean("attitude")
-    cells = failures.expand_dims("cell").to_dataframe().reset_index()
-    return cells.pivot_table("failures", rows, columns, aggfunc="sum", fill_value=0, sort=False)
+        failures = failures.mean("attitude", skipna=False)
+    names, places = zip(*(_label_places(failures, label) for label in (rows, columns)), strict=True)
+    table = np.zeros([len(one) for one in names])
+    np.add.at(table, places, failures.values.ravel())
+    return pd.DataFrame(table, *names)
+
+
+def _label_places(failures: xr.DataArray, label: str) -> tuple[pd.Index, Array]:
+    """A label's values in the order that they come, and which of them each cell has."""
+    variable = failures[label].variable
+    places, names = pd.factorize(variable.values.ravel())
+    spread = (
+        variable.to_base_variable()
+        .copy(data=places.reshape(variable.shape))
+        .set_dims(failures.sizes)
+    )
+    return pd.Index(names, name=label), spread.values.ravel()
 
 
 def risk_table(result: xr.Dataset, rows: str = "phase", columns: str = "shield") -> pd.DataFrame:

@@ -35,7 +35,7 @@ class ComparePanel(Panel):
 
     def _draw(self) -> None:
         advice = (
-            "To see where the risk moved, choose a pin under <b>Less</b>, beside the 3D view."
+            "To see where the risk moved, choose a pin under <b>Minus</b>, beside the 3D view."
             if self.bench.pins
             else "Pin this case, change something, and compare the two here."
         )

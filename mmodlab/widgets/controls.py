@@ -55,9 +55,12 @@ def refill(box: Any, children: Iterable[Any]) -> None:
 class Message(widgets.HTML):
     """What came of a request. A `passing` one goes at the next request, whoever makes it."""
 
-    def __init__(self, link: Link, *, is_passing: bool = False, is_input: bool = True) -> None:
+    def __init__(
+        self, link: Link, place: str = "", *, is_passing: bool = False, is_input: bool = True
+    ) -> None:
         super().__init__()
         styled(self, "message")
+        self.place, self.fault_text = place, ""
         self.is_passing = is_passing
         self.is_fault = False
         self._link, self._is_input = link, is_input
@@ -71,6 +74,7 @@ class Message(widgets.HTML):
             self._say(f'<div class="mm-note">{html.escape(text)}</div>', is_fault=False)
 
     def fault(self, text: str, details: str = "") -> None:
+        self.fault_text = text
         more = f"<details><pre>{html.escape(details)}</pre></details>" if details else ""
         self._say(f'<div class="mm-fault" role="alert">{html.escape(text)}{more}</div>', True)
 
@@ -109,7 +113,7 @@ class Field(widgets.VBox):
         hint: str = "",
         label: str | None = None,
     ) -> None:
-        self.control, self.message = control, Message(link)
+        self.control, self.message = control, Message(link, label or control.description)
         self._link = link
         self._shown = UNSET
         # A description is typeset, so a name of the user's goes beside the control instead.

@@ -5,8 +5,8 @@ from typing import Any
 
 import ipywidgets as widgets
 
+from mmodlab.bench.bench import save_figure
 from mmodlab.bench.entries import typed_path
-from mmodlab.bench.exporting import save_figure
 from mmodlab.bench.figures import TITLES
 from mmodlab.errors import InputError
 from mmodlab.formats.exports import export

@@ -39,7 +39,7 @@ class ModelForm(widgets.VBox):
         self._kinds = Choice(link, label, self._change_kind)
         self._about = words()
         self._rows = column()
-        self._message = Message(link)
+        self._message = Message(link, label)
         super().__init__([self._kinds, self._about, self._rows, self._message])
         styled(self, "form")
 

@@ -144,11 +144,11 @@ def region_numbers(contour: xr.Dataset, region: str) -> str:
 
 def comparison_table(table: pd.DataFrame) -> str:
     rows = "".join(
-        f"<tr><th>{escape(name)}</th><td>{case.probability_of_failure:.3e}</td>"
-        f"<td>{rounded(case.times_first)}</td>"
-        f"<td>{'' if case.passes is None else _badge(case.passes)}</td>"
-        f"<td>{escape(case.changes or 'as opened')}</td></tr>"
+        f'<tr class="mm-case"><th>{escape(name)}</th><td>{case.probability_of_failure:.3e}</td>'
+        f"<td>{odds(case.probability_of_failure)}</td><td>{rounded(case.times_first)}</td>"
+        f"<td>{'' if case.passes is None else _badge(case.passes)}</td></tr>"
+        f'<tr><td class="mm-changes" colspan="5">{escape(case.changes or "as opened")}</td></tr>'
         for name, case in table.iterrows()
     )
-    head = "<tr><th>Case</th><th>Probability</th><th>× first</th><th></th><th>Changes</th></tr>"
-    return f'<table class="mm-table"><thead>{head}</thead><tbody>{rows}</tbody></table>'
+    head = "".join(f"<th>{one}</th>" for one in ("Case", "Probability", "Odds", "× first", ""))
+    return f'<table class="mm-table"><thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table>'

@@ -18,7 +18,7 @@ class OpenPanel(Panel):
 
     def _build(self) -> list[Any]:
         link = self._link
-        self._message = Message(link, is_passing=True)
+        self._message = Message(link, "Open", is_passing=True)
         self._sample = Choice(link, "Sample", self._open_sample, or_all("Choose…", sample_names()))
         self._path = Typed(link, "Path", None, placeholder="study.toml or mesh.obj")
         self._units = Choice(link, "Mesh units", None, or_all("Choose…", METRES_PER_UNIT))
@@ -35,6 +35,10 @@ class OpenPanel(Panel):
                 f"A study file (.toml), or a mesh ({', '.join(MESH_SUFFIXES)}), which gets a "
                 "placeholder shield and mission for you to edit. Upload a study together with the "
                 f"files that it names. Uploads are kept in {UPLOADS}, beside the notebook."
+            ),
+            words(
+                "Jupyter silently drops an upload of over 10 MB, or 250 MB under mmodlab lab. "
+                "Bring a larger file in with the file browser, and give its path."
             ),
         ]
 

@@ -8,7 +8,7 @@ from mmodlab.widgets import markup
 from mmodlab.widgets.controls import row, words
 from mmodlab.widgets.panel import Panel
 
-STALE = "STALE: these are the last good results. Mend the marked field, or reset."
+STALE = "STALE: these are the last good results."
 
 
 class VerdictPanel(Panel):
@@ -16,7 +16,7 @@ class VerdictPanel(Panel):
 
     def _build(self) -> list[Any]:
         self._cards = words(classes="cards")
-        self._stale, self._progress = words(classes="stale-flag"), words(classes="progress")
+        self._stale, self._progress = words(classes="stale-flag line"), words(classes="progress")
         self._caveats = words(classes="hint line caveats")
         return [self._cards, row(self._stale, self._progress, self._caveats, classes="status")]
 
@@ -31,7 +31,11 @@ class VerdictPanel(Panel):
 
     def _mark(self, is_stale: bool) -> None:
         super()._mark(is_stale)
-        self._stale.value = STALE if is_stale else ""
+        # The field may be in a tab that is out of sight.
+        faults = sorted(
+            f"{one.place}: {one.fault_text}" for one in self._link.messages if one.makes_stale
+        )
+        self._stale.value = html.escape(" ".join([STALE, *faults])) if is_stale else ""
 
     def _show_progress(self, progress: str) -> None:
         self._progress.value = html.escape(progress)

@@ -5,7 +5,6 @@ import io
 from typing import Any
 
 import ipywidgets as widgets
-import numpy as np
 import pyvista as pv
 from matplotlib.figure import Figure
 from PIL import Image
@@ -35,13 +34,15 @@ VIEWS_DEG = [
 ]
 STILL_PX = (780, 500)
 NOT_CONNECTED = "Still picture: no live view has connected (a hub needs jupyter-server-proxy)."
-HOW_TO = "Drag to turn, scroll to zoom, click a region."
+HOW_TO = "Drag, scroll or click."
 
 
 class ViewPanel(Panel):
     """The contour on the spacecraft. Until a browser connects, or without OpenGL, it is still."""
 
     _draws_first = True
+    _scene: Any = None  # a ContourScene, given OpenGL
+    _live: Any = None  # a LiveView, given a kernel too
 
     @property
     def plotter(self) -> pv.Plotter | None:
@@ -71,9 +72,9 @@ class ViewPanel(Panel):
         return figure
 
     def close(self) -> None:
-        if getattr(self, "_live", None) is not None:
+        if self._live is not None:
             self._live.close()
-        if getattr(self, "_scene", None) is not None:
+        if self._scene is not None:
             self._scene.plotter.close()
         self._live = self._scene = None
         super().close()
@@ -89,14 +90,13 @@ class ViewPanel(Panel):
         self._instead, self._caption = words(classes="layer instead"), words(classes="caption")
         self._numbers, self._legend = words(classes="numbers"), words(classes="legend")
         self._quantity = Choice(link, "Show", lambda name: change(quantity=name), QUANTITIES)
-        self._reference = Choice(link, "Less", lambda name: change(reference=name))
+        self._reference = Choice(link, "Minus", lambda name: change(reference=name))
         self._lock = Field(
             link, widgets.Checkbox(description="Lock the scale", indent=False), self._lock_scale
         )
         self._turn = Choice(link, "View", self._turn_to, VIEWS_DEG)
         self._picking = Message(link, is_passing=True, is_input=False)
-        self._scene: Any = ContourScene(_quick_plotter()) if can_render() else None
-        self._live: Any = None
+        self._scene = ContourScene(_quick_plotter()) if can_render() else None
         if can_be_live():
             self._live = LiveView(
                 self._scene.plotter, self._show_page, self._connected, self._clicked
@@ -188,9 +188,9 @@ class ViewPanel(Panel):
             state = f"Flat picture: {NO_OPENGL}"
         else:
             state = HOW_TO if self._is_connected else NOT_CONNECTED
-        arrows = "Choose one attitude to see the flight frame and the flux."
+        arrows = "Choose one attitude to see the flight frame."
         if self._faces.attitude_deg is not None:
-            arrows = "Grey: flight frame." + " Orange: main flux." * bool(
+            arrows = "Grey: flight frame." + " Orange: share of flux." * bool(
                 len(self._faces.main_shares)
             )
         self._caption.value = html.escape(f"{state} {arrows}")
@@ -201,7 +201,7 @@ class ViewPanel(Panel):
             return
         picture = io.BytesIO()
         if self._scene is None:
-            figure = Figure(np.divide(STILL_PX, 150), dpi=150, layout="none")
+            figure = Figure((STILL_PX[0] / 150, STILL_PX[1] / 150))
             ax = figure.add_axes((0, 0, 1, 1))
             paint_flat(ax, faces, self._view_deg)
             ax.set_axis_off()
