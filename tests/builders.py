@@ -1,6 +1,7 @@
 """Small studies whose answers can be worked out on paper."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ REFERENCE_MM = 0.1
 COUNT_ALL = mm.ble.FixedDiameter(diameter_cm=REFERENCE_MM / 10)
 ABLATOR = mm.ble.SLA561V(thickness_cm=1.0)
 ABLATOR_POWER = 3 * 1.34 * 12 / 19  # its failing flux goes as (V cos β) to this power
+HOSTILE = r"_<b>$\oops_1$"  # fails to draw if it is taken for mathematics
 ODD_ATTITUDES = [[17, 34, 51], [-112, 63, 201], [74, -29, 133]]
 
 STUDY_TOML = """\
@@ -101,6 +103,19 @@ def plate(size_m=(1, 1), name="body", **more):
 def study(parts, environment, /, ble=COUNT_ALL, attitudes=((0, 0, 0),), **phase):
     flight = mm.Phase(name="flight", duration_yr=1, environments=[environment], **phase)
     return mm.Study(parts=parts, shields={"wall": ble}, phases=[flight], attitudes=attitudes)
+
+
+def probe_study():
+    """A little of everything: a shadow, two phases and populations, and awkward names."""
+    mesh = box().mesh
+    body = part(replace(mesh, regions=[HOSTILE, *mesh.regions[1:]]))
+    shade = plate((2, 2), "shade", position_m=(0, 0, 0.7), shadow_only=True)
+    debris = replace(streams([80, 200], 0, 10), population="debris")
+    flyby = mm.Phase(name="pass", duration_yr=0.5, parts=["body"], environments=[debris])
+    probe = study([body, shade], sporadic(), ABLATOR, ODD_ATTITUDES).with_phase(
+        "flight", name=HOSTILE
+    )
+    return replace(probe, title=HOSTILE, requirement=0.01, phases=[*probe.phases, flyby])
 
 
 def by_attitude(study):

@@ -7,9 +7,14 @@ import numpy as np
 import pytest
 from builders import (
     ABLATOR,
+    HOSTILE,
     REFERENCE_MM,
     box,
+    by_attitude,
+    by_region,
     near,
+    probe_study,
+    sporadic,
     streams,
     study,
     total,
@@ -17,8 +22,6 @@ from builders import (
 
 import mmodlab as mm
 from mmodlab.plots.opengl import can_render
-
-HOSTILE = r"_<b>$\oops_1$"  # fails to draw if it is taken for mathematics
 
 
 @pytest.fixture(autouse=True)
@@ -69,7 +72,7 @@ def test_contour_shows_the_colour_of_the_face_in_view(monkeypatch, named, has_op
         ax = mm.plots.contour(contour, view_deg=(azimuth_deg, 0), limits=limits)
         ax.figure.canvas.draw()
         pixels = np.asarray(ax.figure.canvas.buffer_rgba())[::-1]
-        x, y = ax.transAxes.transform((0.5, 0.5)).astype(int)
+        x, y = ax.transAxes.transform((0.57, 0.43)).astype(int)  # beside the axis's label
         assert pixels[y, x, :3] / 255 == pytest.approx(colour[:3], abs=0.04)
         assert any("OpenGL" in text.get_text() for text in ax.texts) != has_opengl
 
@@ -79,6 +82,48 @@ def test_colour_scale_is_not_stretched_by_nearly_hidden_faces(monkeypatch):
     sky = streams([0, 90, 180], 0, flux_m2_yr=[1, 0.1, 1e-6])
     colour_bar = mm.plots.contour(study([box()], sky).contour()).figure.axes[1]
     assert colour_bar.get_ylim() == near((0.1, 1), 1e-6)
+
+
+def test_bars_are_as_long_as_the_failures():
+    probe, free = probe_study(), probe_study().with_attitudes([[1, 2, 3]])
+    ax = mm.plots.failures_by_region(probe.run())
+    lengths = [bar.vertices[:, 0].max() for bar in ax.collections[0].get_paths()]
+    names = [label.get_text() for label in ax.get_yticklabels()]
+    assert lengths == near(by_region(probe)[names].values, 1e-12)
+    assert lengths == sorted(lengths, reverse=True)
+    ax = mm.plots.failures_by_attitude(probe.run(), highlight=free.run())
+    heights = [bar.vertices[:, 1].max() for bar in ax.collections[0].get_paths()]
+    assert heights == near([*by_attitude(probe), total(free)], 1e-12)
+
+
+def test_sky_map_has_the_sources_in_their_places_and_adds_up():
+    ball = replace(box(), geometry=mm.geometry.Sphere(radius_m=1))
+    ax = mm.plots.sky_map(study([ball], sporadic()).failures_by_direction())
+    per_sr = np.asarray(ax.images[0].get_array())
+    elevation_deg, azimuth_deg = np.mgrid[-87.5:90:5, -177.5:180:5]
+    assert (per_sr * np.cos(np.radians(elevation_deg))).sum() * np.radians(5) ** 2 == near(
+        100, 0.002
+    )
+    brightest = per_sr.argmax()  # the helion or antihelion source, 20° ahead of nadir or zenith
+    assert abs(azimuth_deg.flat[brightest]) < 10 and 62 < abs(elevation_deg.flat[brightest]) < 75
+
+    ax = mm.plots.sky_map(study([ball], streams(60, -30)).failures_by_direction())
+    assert ax.collections[0].get_offsets().tolist() == [near([60, -30], 1e-9)]
+
+
+def test_flux_against_size_is_averaged_by_duration():
+    ax = mm.plots.flux_by_size(probe_study().flux_by_size([1, REFERENCE_MM]))
+    meteoroids, debris = ax.lines[0], ax.lines[2]
+    assert meteoroids.get_ydata() == near(np.array([1, 10**-4.02]) / 1.5, 1e-9)
+    assert debris.get_ydata()[0] == near(2 * 0.5 / 1.5, 1e-9)
+
+
+def test_ballistic_limit_draws_the_equation_and_shades_what_is_untested():
+    ax = mm.plots.ballistic_limit(ABLATOR, density_g_cm3=1, angles_deg=[60], top_speed_km_s=30)
+    speeds_km_s, diameters_cm = ax.lines[0].get_xydata().T
+    assert diameters_cm == near((3.7 * (speeds_km_s / 2) ** (2 / 3)) ** (-18 / 19), 1e-9)
+    spans = [(one.get_x(), one.get_x() + one.get_width()) for one in ax.patches]
+    assert spans == [(0, 6), near((6.93, 30), 1e-12)]
 
 
 def test_import_loads_no_graphics():

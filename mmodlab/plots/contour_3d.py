@@ -118,7 +118,7 @@ class ContourScene:
         has_arrows = with_room or self._arrows.visibility
         towards_viewer, _, up = view_axes(view_deg)
         camera = self.plotter.camera
-        framed_m = radius_m * (REACH * 0.96 if has_arrows else 1.08)
+        framed_m = radius_m * (REACH * 1.04 if has_arrows else 1.08)
         distance_m = framed_m / np.sin(np.radians(camera.view_angle / 2))
         self.plotter.camera_position = [centre_m + distance_m * towards_viewer, centre_m, up]
         self.plotter.renderer.ResetCameraClippingRange()
