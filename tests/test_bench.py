@@ -10,6 +10,7 @@ import pyvista as pv
 from builders import (
     ABLATOR,
     HOSTILE,
+    ODD_ATTITUDES,
     box,
     box_triangles,
     by_attitude,
@@ -95,6 +96,21 @@ def test_a_part_that_is_off_casts_no_shadow(bench):
     assert failures(bench) > 1.02 * shaded
 
 
+def test_the_region_in_view_survives_the_loss_of_its_namesake():
+    bench = mm.Bench(study([box(), box(name="twin", position_m=(9, 0, 0))], sporadic()))
+    bench.change(region="twin/+y")
+    for parts_off, region in ((["body"], "+y"), ([], "twin/+y"), (["twin"], None)):
+        bench.change(parts_off=parts_off)
+        assert bench.settings.region == region
+
+
+def test_the_flight_frame_is_that_of_the_phases_in_view(bench):
+    bench.change(design=bench.design.with_phase("pass", attitude_deg=[0, 20, 0]), attitude=1)
+    assert bench.contour().attrs["attitude_deg"].tolist() == ODD_ATTITUDES[0]
+    bench.change(population="debris")
+    assert bench.contour().attrs["attitude_deg"].tolist() == [0, 20, 0]
+
+
 def test_what_is_in_view_does_not_change_the_verdict(bench):
     whole = bench.result
     bench.change(phase="pass", population="debris", region="+y", diameter_mm=0.2)
@@ -124,7 +140,7 @@ def test_a_bad_change_changes_nothing(bench, changes, complaint):
     assert bench.result is result
 
 
-def test_pins_keep_their_numbers_through_changes_and_a_reset(bench):
+def test_pins_keep_their_numbers_through_changes_and_a_reset(bench, tmp_path):
     opened = failures(bench)
     bench.change(
         design=bench.design.with_shield("wall", THICK).with_phase("pass", duration_yr=2), attitude=1
@@ -145,6 +161,13 @@ def test_pins_keep_their_numbers_through_changes_and_a_reset(bench):
     assert (change["failures_per_m2"] * change["area_m2"]).sum().item() == near(
         opened - thick, 1e-9
     )
+    bench.export(tmp_path / "change.vtp")
+    exported = pv.read(tmp_path / "change.vtp")
+    assert "failures_per_m2" not in exported.array_names
+    assert (
+        exported["change_in_failures_per_m2"].tolist() == change["failures_per_m2"].values.tolist()
+    )
+    assert exported.field_data["reference"].tolist() == ["Pin 1"]
     bench.unpin("Pin 1")
     assert (bench.settings.reference, bench.settings.limits) == (None, None)
 

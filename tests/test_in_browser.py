@@ -132,7 +132,7 @@ def test_an_upload_without_the_proxy(tmp_path):
         assert "proxy" not in page.frames[-1].url
         open_tab(page, "Open")
         with page.expect_file_chooser() as chooser:
-            page.get_by_role("button", name="Upload").click()
+            page.locator(".widget-upload").click()
         chooser.value.set_files(tmp_path / "probe.toml")
         expect_numbers_of(page, probe_study())
         after_change(view, pixels)

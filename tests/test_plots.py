@@ -112,7 +112,7 @@ def test_sky_map_has_the_sources_in_their_places_and_adds_up():
 
 
 def test_flux_against_size_is_averaged_by_duration():
-    ax = mm.plots.flux_by_size(probe_study().flux_by_size([1, REFERENCE_MM]))
+    ax = mm.plots.flux_by_size(probe_study().flux_by_size([1, REFERENCE_MM]).T)
     meteoroids, debris = ax.lines[0], ax.lines[2]
     assert meteoroids.get_ydata() == near(np.array([1, 10**-4.02]) / 1.5, 1e-9)
     assert debris.get_ydata()[0] == near(2 * 0.5 / 1.5, 1e-9)

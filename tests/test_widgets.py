@@ -232,24 +232,56 @@ def test_hidden_tabs_draw_nothing(app, monkeypatch):
     assert drawn[2:] == ["Sky map", "Sky map"]
 
 
-def test_a_drag_drops_stale_requests(monkeypatch):
-    async def drag():
-        panel = mm.widgets.AttitudePanel(probe_study())
-        run, runs = mm.Study.run, []
-        monkeypatch.setattr(
-            mm.Study, "run", lambda study: runs.append(study.attitudes) or run(study)
-        )
-        slider = control(panel, "Roll (°)")
-        events = threading.Thread(
-            target=lambda: [slider.set_trait("value", n) for n in range(1, 51)]
-        )
-        events.start()
-        events.join()  # the main thread is busy, as it is while it draws
-        await asyncio.sleep(0.01)
-        assert (runs, slider.value) == ([((50, 0, 0),)], 50)
-        panel.close()
+def while_the_kernel_is_busy(make_panel, *steps):
+    """Takes the steps on another thread, as JupyterLab delivers them, before any is served."""
 
-    asyncio.run(drag())
+    async def serve():
+        panel = make_panel()
+        events = threading.Thread(target=lambda: [step(panel) for step in steps])
+        events.start()
+        events.join()
+        await asyncio.sleep(0.01)
+        panel.close()
+        return panel.bench
+
+    return asyncio.run(serve())
+
+
+def test_a_waiting_edit_goes_to_the_shield_that_was_on_the_screen():
+    other = mm.ble.SingleWall(thickness_cm=9, material="AMg6")
+    bench = while_the_kernel_is_busy(
+        lambda: mm.widgets.ShieldPanel(probe_study().with_region_shield("+y", other)),
+        lambda panel: setattr(control(panel, "Thickness (cm)"), "value", "2"),
+        lambda panel: setattr(control(panel, "Edit"), "label", "Shield: +y"),
+    )
+    assert bench.design.shields == {"wall": mm.ble.SLA561V(thickness_cm=2), "+y": other}
+
+
+def test_waiting_clicks_are_all_served_in_their_order():
+    bench = while_the_kernel_is_busy(
+        lambda: mm.workbench(probe_study()),
+        lambda app: setattr(control(app, "Attitude"), "label", "Worst"),
+        lambda app: control(app, "Pin case").click(),
+        lambda app: control(app, "Reset").click(),
+    )
+    assert [len(one.attitudes) for one in (*bench.pins.values(), bench.study)] == [1, 3]
+
+
+def test_a_scale_that_cannot_be_locked_leaves_the_result_good(app):
+    app.bench.change(phase="pass", population="meteoroid")
+    assert "nothing is assessed" in shown(app.view)
+    control(app, "Lock the scale").value = True
+    assert not control(app, "Lock the scale").value and not is_stale(app)
+
+
+def test_a_drag_drops_stale_requests(monkeypatch):
+    bench, run, runs = mm.Bench(probe_study()), mm.Study.run, []
+    monkeypatch.setattr(mm.Study, "run", lambda study: runs.append(study.attitudes) or run(study))
+    while_the_kernel_is_busy(
+        lambda: mm.widgets.AttitudePanel(bench),
+        lambda panel: [control(panel, "Roll (°)").set_trait("value", n) for n in range(1, 51)],
+    )
+    assert runs == [((50, 0, 0),)]
 
 
 @NEEDS_OPENGL

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from mmodlab.bench.figures import TITLES, full_figure
 from mmodlab.bench.state import BenchState
 from mmodlab.errors import InputError, listed, located
-from mmodlab.formats.exports import VTK_SUFFIXES, export
+from mmodlab.formats.exports import CONTOUR_SUFFIXES, export
 from mmodlab.formats.files import PathLike, replacing
 from mmodlab.formats.netcdf import save
 from mmodlab.study.writer import save_study
@@ -40,7 +40,7 @@ class Bench(BenchState):
             save(self.result, path)
         elif suffix == ".csv":
             export(self.result, path)
-        elif suffix in VTK_SUFFIXES:
+        elif suffix in CONTOUR_SUFFIXES:
             export(self.contour(), path)
         elif suffix in PICTURE_SUFFIXES:
             raise InputError(f"{path}: say which figure, as one of {listed(TITLES)}.")

@@ -32,8 +32,11 @@ class Case:
 
 def case_for(settings: Settings, earlier: Case | None) -> Case:
     """Computes only what differs from `earlier`."""
-    before = earlier and (earlier.settings.design, earlier.settings.parts_off)
-    if earlier is None or before != (settings.design, settings.parts_off):
+    if (
+        earlier is None
+        or earlier.settings.design is not settings.design
+        or earlier.settings.parts_off != settings.parts_off
+    ):
         off = settings.parts_off
         assembly = Assembly(settings.design.without_parts(off) if off else settings.design)
     elif earlier.settings.attitude == settings.attitude:

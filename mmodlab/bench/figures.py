@@ -24,6 +24,7 @@ class Chart:
     draw: Callable[[BenchState, Axes], Any]
     inputs: Callable[[BenchState], tuple[Any, ...]]  # it is redrawn only if these change
     margins_px: tuple[int, int, int, int]  # left, right, bottom, top; 0 fits names or a legend
+    has_colour_bar: bool = False
 
 
 def _v_beta(bench: BenchState, ax: Axes) -> None:
@@ -121,9 +122,9 @@ CHARTS = {
     "failures_by_region": Chart("Regions", _by_region, _risk_inputs, (0, 24, 39, 20)),
     "failures_by_phase": Chart("Phases", _by_phase, _risk_inputs, (0, 0, 39, 20)),
     "failures_by_attitude": Chart("Attitudes", _by_attitude, _risk_inputs, (78, 0, 39, 20)),
-    "v_beta": Chart("V-β", _v_beta, _impact_inputs, (48, 100, 39, 20)),
+    "v_beta": Chart("V-β", _v_beta, _impact_inputs, (48, 100, 39, 20), has_colour_bar=True),
     "flux_by_size": Chart("Flux and size", _by_size, _flux_inputs, (62, 0, 39, 20)),
-    "sky_map": Chart("Sky map", _sky, _risk_inputs, (62, 76, 39, 20)),
+    "sky_map": Chart("Sky map", _sky, _risk_inputs, (62, 76, 39, 20), has_colour_bar=True),
     "comparison": Chart(
         "Compare", _comparison, lambda bench: tuple(bench._cases().items()), (0, 16, 39, 6)
     ),

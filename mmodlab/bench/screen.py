@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from mmodlab.bench.figures import Chart
 from mmodlab.bench.state import BenchState
+from mmodlab.plots.axes import add_reusable_colour_bar
 
 SCREEN_STYLE: Any = {
     "font.size": 8,
@@ -45,6 +46,8 @@ class Screen:
                 figure = Figure((width / PIXELS_PER_INCH, height / PIXELS_PER_INCH))
                 figure.set_layout_engine("none")
                 self._ax = figure.add_axes((0, 0, 1, 1))
+                if self._chart.has_colour_bar:
+                    add_reusable_colour_bar(self._ax)
             _wipe(self._ax)
             self._chart.draw(bench, self._ax)
             self._lay_out(self._ax)

@@ -15,6 +15,7 @@ from mmodlab.bench.settings import Settings
 from mmodlab.errors import InputError, located, unknown
 from mmodlab.parameters import check_keys, clean_text
 from mmodlab.risk.verdict import failures_by
+from mmodlab.study.layout import Layout
 from mmodlab.study.study import Study
 from mmodlab.trade import compare, difference_contour
 from mmodlab.trade.changes import describe_changes
@@ -77,6 +78,8 @@ class BenchState:
             changes = {"limits": None} | changes
         settings = replace(before, **changes)
         case = case_for(settings, self._case)
+        if settings.region is not None and "region" not in changes:
+            settings = replace(settings, region=_renamed(settings.region, self.study, case.study))
         for name, known in self._names(case).items():
             chosen = getattr(settings, name)
             if chosen is not None and chosen not in known:
@@ -169,3 +172,18 @@ class BenchState:
         if name not in self._pins:
             raise unknown("pinned case", name, self._pins)
         return self._pins[name]
+
+
+def _renamed(region: str, before: Study, after: Study) -> str | None:
+    """A region has its part's name in front only while another part has a region of that name."""
+    old, new = (
+        dict(
+            zip(
+                zip(one.region_parts, one.names_in_part, strict=True),
+                one.region_names.tolist(),
+                strict=True,
+            )
+        )
+        for one in (Layout(before), Layout(after))
+    )
+    return next(new.get(key) for key, name in old.items() if name == region)

@@ -14,7 +14,10 @@ if TYPE_CHECKING:
 
 
 def write_contour(contour: xr.Dataset, path: PathLike) -> None:
-    """As .vtp or .vtk, in metres, with a cell array for each quantity and label."""
+    """As .vtp or .vtk, in metres, with a cell array for each quantity and label.
+
+    The attributes, which say what it is a contour of, become field data.
+    """
     from vtkmodules.vtkIOLegacy import vtkPolyDataWriter
     from vtkmodules.vtkIOXML import vtkXMLPolyDataWriter
 
@@ -23,7 +26,10 @@ def write_contour(contour: xr.Dataset, path: PathLike) -> None:
         if variable.dims == ("element",) and variable.dtype.kind in "OU":
             mesh.GetCellData().AddArray(_text_array(str(name), variable.values))
         elif variable.dims == ("element",):
-            mesh.cell_data[str(name)] = variable.values
+            is_change = "reference" in contour.attrs and name in contour.data_vars
+            mesh.cell_data[f"change_in_{name}" if is_change else str(name)] = variable.values
+    for name, value in contour.attrs.items():
+        mesh.GetFieldData().AddArray(_text_array(name, np.array([str(value)])))
     writer: Any = vtkXMLPolyDataWriter()
     if Path(path).suffix.lower() == ".vtk":
         writer = vtkPolyDataWriter()

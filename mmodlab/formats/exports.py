@@ -11,7 +11,7 @@ from mmodlab.formats.contour_vtk import write_contour
 from mmodlab.formats.files import PathLike, replacing
 from mmodlab.risk.encounter import MEASURES
 
-VTK_SUFFIXES = (".vtp", ".vtk")
+CONTOUR_SUFFIXES = (".vtp", ".vtk")
 FORMULA_STARTS = ("=", "+", "-", "@")
 LABELS = ("phase", "attitude", "population", "region", "shield", "part")
 
@@ -21,7 +21,7 @@ def export(data: xr.Dataset | pd.DataFrame, path: PathLike) -> None:
     with located(path):
         suffix = Path(path).suffix.lower()
         is_dataset = isinstance(data, xr.Dataset)
-        if suffix in VTK_SUFFIXES and is_dataset and "corners_m" in data.coords:
+        if suffix in CONTOUR_SUFFIXES and is_dataset and "corners_m" in data.coords:
             write_contour(data, path)
         elif suffix == ".csv" and is_dataset and MEASURES.keys() <= set(data):
             _write_table(_rows(data), path)

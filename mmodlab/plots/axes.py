@@ -18,6 +18,8 @@ from mmodlab.notation import scientific, shortened
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442")
 MOST_TICKS = 6
 LONGEST_NAME = 44
+BESIDE = (1.02, 0, 0.025, 1)
+REUSABLE = "reusable colour bar"
 
 
 def new_axes(width_in: float, height_in: float) -> Axes:
@@ -76,16 +78,23 @@ def legend_beside(ax: Axes, handles: Sequence[Any], labels: Iterable[str]) -> No
 
 
 def colour_bar_beside(ax: Axes, colours: ScalarMappable, label: str) -> None:
-    """A linear scale. Axes that are drawn in again keep theirs, since making one is slow."""
-    bar = next((one for one in ax.child_axes if one.get_label() == "colour bar"), None)
+    """A linear scale."""
+    bar = next((one for one in ax.child_axes if one.get_label() == REUSABLE), None)
     if bar is None:
-        bar = ax.inset_axes((1.02, 0, 0.025, 1), label="colour bar", xticks=[])
-        bar.imshow(np.linspace(0, 1, 256)[:, None], origin="lower", aspect="auto")
-        bar.yaxis.tick_right()
-        bar.yaxis.set_label_position("right")
+        bar = ax.figure.colorbar(colours, cax=ax.inset_axes(BESIDE), label=label).ax
         number_ticks(bar.yaxis)
-    bar.images[0].set(cmap=colours.get_cmap(), extent=(0, 1, *colours.get_clim()))
-    bar.set(ylabel=label, ylim=colours.get_clim(), visible=True)
+    else:
+        bar.images[0].set(cmap=colours.get_cmap(), extent=(0, 1, *colours.get_clim()))
+        bar.set(ylabel=label, ylim=colours.get_clim(), visible=True)
+
+
+def add_reusable_colour_bar(ax: Axes) -> None:
+    """For axes that are drawn in over and over: matplotlib's own is slow to make."""
+    bar = ax.inset_axes(BESIDE, label=REUSABLE, xticks=[])
+    bar.imshow(np.linspace(0, 1, 256)[:, None], origin="lower", aspect="auto")
+    bar.yaxis.tick_right()
+    bar.yaxis.set_label_position("right")
+    number_ticks(bar.yaxis)
 
 
 def bars(ax: Axes, lengths: Sequence[float], colours: Sequence[str], are_upright: bool) -> None:

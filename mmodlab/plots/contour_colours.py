@@ -124,8 +124,8 @@ def coloured_faces(
         values=values,
         scale=scale,
         attitude_deg=None if attitude_deg is None else tuple(attitude_deg),
-        main_directions=contour["main_direction"].values,
-        main_shares=contour["main_share"].values,
+        main_directions=np.asarray(contour.get("main_direction", np.empty((0, 3)))),
+        main_shares=np.asarray(contour.get("main_share", [])),
     )
 
 

@@ -1,5 +1,7 @@
 """A contour as a picture in a matplotlib figure, or live in a notebook."""
 
+import base64
+import io
 import textwrap
 
 import numpy as np
@@ -61,22 +63,32 @@ def show_contour(
     limits: Limits = None,
 ) -> None:
     """In a notebook, show a contour that turns with the mouse. Elsewhere, draw its picture."""
-    from mmodlab.plots.live_view import LiveView, can_be_live  # trame is slow to import
+    from mmodlab.plots.live_view import (  # trame is slow to import
+        NOT_CONNECTED,
+        LiveView,
+        can_be_live,
+    )
 
     if not can_be_live():
         contour(dataset, quantity, view_deg=view_deg, limits=limits)
         return
     from IPython.display import display
-    from ipywidgets import HTML
+    from ipywidgets import HTML, VBox
 
     plotter = hidden_plotter(900, 500)
     plotter.disable_anti_aliasing()
     contour_scene(dataset, quantity, plotter, view_deg=view_deg, limits=limits)
-    frame = HTML()
+    still = io.BytesIO()
+    plotter.screenshot(still)
+    picture = f"url(data:image/png;base64,{base64.b64encode(still.getvalue()).decode()})"
+    box = f'<div style="height: 480px; background: {picture} center / contain no-repeat">'
+    frame, caption = HTML(f"{box}</div>"), HTML(NOT_CONNECTED)
     LiveView(
-        plotter, lambda page: frame.set_trait("value", f'<div style="height: 480px">{page}</div>')
+        plotter,
+        on_page=lambda page: frame.set_trait("value", f"{box}{page}</div>"),
+        on_connect=lambda: caption.set_trait("value", ""),
     )
-    display(frame)
+    display(VBox([frame, caption]))
 
 
 def label_picture(ax: Axes, contour: xr.Dataset, faces: ColouredFaces) -> Axes:

@@ -75,13 +75,19 @@ def flux_by_size(flux: xr.DataArray, ax: Axes | None = None) -> Axes:
         or "diameter" not in flux.dims
     ):
         raise InputError("give the array from study.flux_by_size(), with its diameter axis.")
-    flux = flux.sortby("diameter")
+    if not {"phase", "population"} <= set(flux.coords):
+        raise InputError(
+            "the flux has been summed. Leave its phases and populations in, or select."
+        )
+    flux = flux.sortby("diameter").transpose(
+        "phase", "population", "diameter", missing_dims="ignore"
+    )
     sizes_mm = flux["diameter"].values
     shape = (flux["phase"].size, flux["population"].size, len(sizes_mm))
     durations_yr = np.ravel(flux["duration_yr"])
     weights = durations_yr if durations_yr.any() else np.ones(len(durations_yr))
     totals, outside = (
-        np.average(one.transpose(..., "diameter").values.reshape(shape), 0, weights)
+        np.average(one.values.reshape(shape), 0, weights)
         for one in (flux, flux * flux["extrapolated_size_share"])
     )
     ax = ax or new_axes(7, 3.8)

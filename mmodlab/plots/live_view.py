@@ -17,6 +17,7 @@ from trame_rca.rca import VtkRemoteControlledArea
 from mmodlab.plots.opengl import can_render
 
 SECRET = secrets.token_urlsafe(16)  # other users of a shared machine can reach loopback too
+NOT_CONNECTED = "Still picture: no live view has connected (a hub needs jupyter-server-proxy)."
 CLICK_PIXELS = 4
 MOST_PIXELS = 900_000
 SHARPNESS = 1.5  # drawing larger and letting the browser shrink it is the cheapest smoothing

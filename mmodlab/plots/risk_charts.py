@@ -20,7 +20,7 @@ from mmodlab.plots.axes import (
     number_ticks,
     say_none,
 )
-from mmodlab.risk.verdict import failures_along, failures_by, verdict
+from mmodlab.risk.verdict import failures_along, failures_by, verdicts_of
 
 MARKERS = "osD^v"
 MOST_REGIONS = 14
@@ -137,9 +137,7 @@ def failures_by_attitude(
 
 def comparison(results: Mapping[str, xr.Dataset], ax: Axes | None = None) -> Axes:
     """The probability of failure of each of several named results, against their requirements."""
-    if not isinstance(results, Mapping) or not results:
-        raise InputError('give results by name, as in {"thin": thin.run(), "thick": thick.run()}.')
-    verdicts = [verdict(result) for result in results.values()]
+    verdicts = verdicts_of(results)
     chances = np.array([one.probability_of_failure for one in verdicts])
     ax = ax or new_axes(7, 1.4 + 0.4 * len(verdicts))
     rows = name_rows(ax, results)

@@ -2,6 +2,7 @@
 
 import html
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,7 +18,7 @@ LEAST_SHARE = 0.0005  # of the failures, for an extrapolation to be mentioned
 
 
 @dataclass(frozen=True)
-class Case:
+class AttitudeCase:
     number: int
     attitude_deg: tuple[float, ...]
     probability_of_failure: float
@@ -33,8 +34,8 @@ class Verdict:
 
     failures: float
     requirement: float | None
-    best_attitude: Case | None
-    worst_attitude: Case | None
+    best_attitude: AttitudeCase | None
+    worst_attitude: AttitudeCase | None
     untested_speed_share: float
     extrapolated_size_share: float
     broken_rule_share: float
@@ -126,10 +127,16 @@ def verdict(result: xr.Dataset) -> Verdict:
     )
 
 
-def _case(result: xr.Dataset, by_case: pd.Series, at: int) -> Case:
+def verdicts_of(results: Mapping[str, xr.Dataset]) -> list[Verdict]:
+    if isinstance(results, xr.Dataset) or not isinstance(results, Mapping) or not results:
+        raise InputError('give results by name, as in {"thin": thin.run(), "thick": thick.run()}.')
+    return [verdict(result) for result in results.values()]
+
+
+def _case(result: xr.Dataset, by_case: pd.Series, at: int) -> AttitudeCase:
     columns = (result.variables[name].values for name in ("roll_deg", "pitch_deg", "yaw_deg"))
     angles_deg = tuple(float(column[at]) for column in columns)
-    return Case(int(by_case.index[at]), angles_deg, probability(by_case.iloc[at]))
+    return AttitudeCase(int(by_case.index[at]), angles_deg, probability(by_case.iloc[at]))
 
 
 def _not_assessed(result: xr.Dataset, dim: str, label: str) -> list[str]:

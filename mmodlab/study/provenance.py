@@ -5,10 +5,7 @@ import platform
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
-from threading import Lock
 from typing import Any
-
-from cachetools import LRUCache, cached
 
 from mmodlab.formats.netcdf import FORMAT_ATTRIBUTE, RESULT_FORMAT
 from mmodlab.geometry.tracers import chosen_tracer
@@ -19,30 +16,21 @@ from mmodlab.version import __version__
 
 def provenance(study: Definition) -> dict[str, Any]:
     """Attributes for a result. Tables are JSON text, since NetCDF attributes cannot nest."""
-    _, text, sha256_by_file = _written(
-        study, study.source.path.parent if study.source else Path.cwd()
-    )
+    writer = StudyWriter(study.source.path.parent if study.source else Path.cwd())
     attributes = {
         FORMAT_ATTRIBUTE: RESULT_FORMAT,
         "title": study.title,
-        "study": text,
+        "study": writer.text(study),
         "tracer": chosen_tracer(),
         "versions": _versions(chosen_tracer()),
     }
     study_file = {study.source.path.name: study.source.sha256} if study.source else {}
-    attributes["input_sha256"] = json.dumps(study_file | sha256_by_file, ensure_ascii=False)
+    attributes["input_sha256"] = json.dumps(study_file | writer.sha256_by_file, ensure_ascii=False)
     if study.requirement is not None:
         attributes["requirement"] = study.requirement
     if study.notes:
         attributes["notes"] = "\n".join(study.notes)
     return attributes
-
-
-# A run, its contour and its cube follow one another. The entry holds the study, so its id is safe.
-@cached(LRUCache(2), key=lambda study, folder: (id(study), folder), lock=Lock())
-def _written(study: Definition, folder: Path) -> tuple[Definition, str, dict[str, str]]:
-    writer = StudyWriter(folder)
-    return study, writer.text(study), writer.sha256_by_file
 
 
 @cache

@@ -191,7 +191,8 @@ class Study(Definition):
             encounters, self.shields, layout.region_shields, elements, diameter_mm / 10
         )
         phases = [one for one in self.phases if phase in (None, one.name)]
-        attitude_deg = flown_attitude(layout.study, phases)
+        counting = [self.phases[one.phase] for one in encounters]
+        attitude_deg = flown_attitude(layout.study, counting or phases)
         present = {part.name: part for one in phases for part in parts_present(self, one)}
         chosen = {
             "phase": phase,

@@ -6,6 +6,8 @@ from typing import Any
 
 from mmodlab.notation import angles
 from mmodlab.parameters import Parameters, kind_name, study_key
+from mmodlab.study.definition import parts_present
+from mmodlab.study.phase import Phase
 from mmodlab.study.study import Study
 
 
@@ -17,6 +19,7 @@ def describe_changes(study: Study, reference: Study) -> list[str]:
         *_shields(study, reference),
         *_parts(study, reference),
         *_phases(study, reference),
+        *[f"requirement {study.requirement}"] * (study.requirement != reference.requirement),
     ]
 
 
@@ -44,7 +47,10 @@ def _parts(study: Study, reference: Study) -> Iterator[str]:
             yield f"another {part.name}"
         else:
             for (region, shield), (_, was) in zip(part._regions(), earlier._regions(), strict=True):
-                if shield not in (was, region):
+                # A region's own new shield has been described with the shields.
+                if shield != was and (
+                    shield in reference.shields or not str(shield).endswith(region)
+                ):
                     yield f"{region} uses {shield}"
     yield from (f"no {name}" for name in before)
 
@@ -60,6 +66,8 @@ def _phases(study: Study, reference: Study) -> Iterator[str]:
             yield f"{phase.name}: {phase.duration_yr:g} yr"
         if (phase.orbit, phase.attitude_deg) != (earlier.orbit, earlier.attitude_deg):
             yield f"{phase.name}: another orbit or attitude"
+        if _present(study, phase, reference) != _present(reference, earlier, study):
+            yield f"{phase.name}: other parts"
         if len(phase.environments) != len(earlier.environments):
             yield f"{phase.name}: other environments"
             continue
@@ -67,6 +75,11 @@ def _phases(study: Study, reference: Study) -> Iterator[str]:
             if model != was:
                 yield f"{phase.name}: {_model(model, was)}"
     yield from (f"no {name}" for name in before)
+
+
+def _present(study: Study, phase: Phase, other: Study) -> set[str]:
+    """Of the parts that both studies have."""
+    return {part.name for part in parts_present(study, phase)} & {part.name for part in other.parts}
 
 
 def _model(model: Any, earlier: Any) -> str:

@@ -8,15 +8,13 @@ import pandas as pd
 import xarray as xr
 
 from mmodlab.errors import InputError, located
-from mmodlab.risk.verdict import verdict
+from mmodlab.risk.verdict import verdicts_of
 from mmodlab.study.study import Study
 
 
 def compare(results: Mapping[str, xr.Dataset]) -> pd.DataFrame:
     """The verdict on each named result, and its expected failures over those of the first."""
-    if not isinstance(results, Mapping) or not results:
-        raise InputError('give results by name, as in {"thin": thin.run(), "thick": thick.run()}.')
-    verdicts = [verdict(result) for result in results.values()]
+    verdicts = verdicts_of(results)
     return pd.DataFrame(
         [
             {
@@ -70,7 +68,10 @@ def difference_contour(
     changes["mean_speed_km_s"] *= (contour["mean_speed_km_s"].values > 0) & (
         before["mean_speed_km_s"] > 0
     )
-    return contour.copy(deep=False, data=changes).assign_attrs(reference=reference.title)
+    difference = contour.copy(deep=False, data=changes).assign_attrs(reference=reference.title)
+    for variable in difference.values():
+        variable.attrs["long_name"] = f"change in {variable.attrs['long_name']}"
+    return difference
 
 
 def _mesh(study: Study, name: str) -> object:

@@ -9,7 +9,7 @@ from mmodlab.bench.figures import CHARTS
 from mmodlab.study.study import Study
 from mmodlab.widgets.attitude import AttitudePanel
 from mmodlab.widgets.charts import ChartPanel
-from mmodlab.widgets.compare import ComparePanel, pin_unless_stale
+from mmodlab.widgets.compare import ComparePanel
 from mmodlab.widgets.controls import Message, button, column, row, styled
 from mmodlab.widgets.environments import EnvironmentPanel
 from mmodlab.widgets.export import ExportPanel
@@ -67,7 +67,8 @@ class Workbench(Panel):
         return [verdict, row(left, right, classes="body")]
 
     def _pin(self) -> str:
-        return f"Pinned as {pin_unless_stale(self)}: see the Compare tab."
+        self._link.refuse_if_stale("pinned")
+        return f"Pinned as {self.bench.pin()}: see the Compare tab."
 
 
 def workbench(study: Any = "msr_eev", units: str | None = None) -> Workbench:

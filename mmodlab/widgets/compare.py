@@ -1,8 +1,8 @@
 """Comparing pinned cases."""
 
+import html
 from typing import Any
 
-from mmodlab.errors import InputError
 from mmodlab.widgets import markup
 from mmodlab.widgets.charts import ChartPanel
 from mmodlab.widgets.controls import Choice, Message, Typed, button, column, or_all, row, words
@@ -16,14 +16,15 @@ class ComparePanel(Panel):
         link = self._link
         message = Message(link, is_passing=True, is_input=False)
         self._name = Typed(link, "", None, placeholder="name (optional)")
-        self._unpin = Choice(link, "", self.bench.unpin)
+        self._unpin = Choice(link, "", self.bench.unpin, is_input=False)
         self._table = words(classes="comparison")
         tools = row(self._name, button(link, "Pin this case", message, self._pin), self._unpin)
         chart = self._embed(ChartPanel, "comparison", (270, 220))
         return [row(column(tools, message, self._table), chart, classes="compare")]
 
     def _pin(self) -> None:
-        pin_unless_stale(self, self._name.value.strip() or None)
+        self._link.refuse_if_stale("pinned")
+        self.bench.pin(self._name.value.strip() or None)
         self._name.show("")
 
     def _follow(self) -> None:
@@ -42,8 +43,5 @@ class ComparePanel(Panel):
         table = markup.comparison_table(self.bench.comparison())
         self._table.value = f'{table}<div class="mm-hint">{advice}</div>'
 
-
-def pin_unless_stale(panel: Panel, name: str | None = None) -> str:
-    if panel._link.is_stale:
-        raise InputError("Not pinned: a field has a value that this result lacks. Mend it first.")
-    return panel.bench.pin(name)
+    def _show_nothing(self, why: str) -> None:
+        self._table.value = html.escape(why)

@@ -102,7 +102,10 @@ class Message(widgets.HTML):
 
 
 class Field(widgets.VBox):
-    """A control, its hint and its message. `apply` is given the value that the user sets."""
+    """A control, its hint and its message. `apply` is given the value that the user sets.
+
+    If that fails, an input keeps the value and marks the result stale. Other controls go back.
+    """
 
     def __init__(
         self,
@@ -112,8 +115,11 @@ class Field(widgets.VBox):
         *,
         hint: str = "",
         label: str | None = None,
+        is_input: bool = True,
     ) -> None:
-        self.control, self.message = control, Message(link, label or control.description)
+        self.control = control
+        place = label or control.description
+        self.message = Message(link, place, is_passing=not is_input, is_input=is_input)
         self._link = link
         self._shown = UNSET
         # A description is typeset, so a name of the user's goes beside the control instead.
@@ -131,11 +137,11 @@ class Field(widgets.VBox):
 
     def show(self, value: Any) -> None:
         """Follow the bench, but never over what the user is setting or has yet to mend."""
-        is_unmended = self.message.is_fault and value == self._shown
+        is_unmended = self.message.makes_stale and value == self._shown
         if not (is_unmended or self._link.is_waiting(self.message)):
             self._shown = value
             self._set(value)
-            if self.message.is_fault:
+            if self.message.makes_stale:
                 self.message.clear()
 
     def _set(self, value: Any) -> None:
@@ -193,7 +199,7 @@ class Choice(Field):
 
 def button(link: Link, description: str, message: Message, action: Callable[[], Any]) -> Any:
     control = widgets.Button(description=description)
-    control.on_click(lambda _: link.request(message, action))
+    control.on_click(lambda _: link.request(message, action, is_click=True))
     return control
 
 

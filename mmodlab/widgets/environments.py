@@ -17,12 +17,12 @@ class EnvironmentPanel(Panel):
         self._form = ModelForm(self._link, "Model", Environment, self._set_model)
         return [self._target, self._form]
 
-    def _environments(self) -> list[Environment]:
-        return list(named("phase", self._target.value[0], self.bench.design.phases).environments)
+    def _environments(self, phase: str) -> list[Environment]:
+        return list(named("phase", phase, self.bench.design.phases).environments)
 
-    def _set_model(self, model: Environment) -> None:
-        phase, number = self._target.value
-        environments = self._environments()
+    def _set_model(self, target: tuple[str, int], model: Environment) -> None:
+        phase, number = target
+        environments = self._environments(phase)
         environments[number] = model
         self.bench.change(design=self.bench.design.with_phase(phase, environments=environments))
 
@@ -37,5 +37,5 @@ class EnvironmentPanel(Panel):
                 for number in range(len(phase.environments))
             ]
         )
-        model = self._environments()[self._target.value[1]]
-        self._form.show((self._target.value, self.bench._restarts), model)
+        phase, number = self._target.value
+        self._form.show((phase, number), self._environments(phase)[number])

@@ -61,10 +61,7 @@ class ExportPanel(Panel):
             raise InputError(f"Not written: end the name in {' or '.join(endings)}.")
         if path.exists() and not self._replace.value:
             raise InputError(f"Not written: {path} exists. Choose another name, or tick Replace.")
-        if self._link.is_stale:
-            raise InputError(
-                "Not written: a field has a value that this result lacks. Mend it first."
-            )
+        self._link.refuse_if_stale("written")
         views = [panel for panel in self._link.panels if isinstance(panel, ViewPanel)]
         if kind == "contour" and views:
             save_figure(views[-1].figure(), path)

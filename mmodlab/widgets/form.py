@@ -26,12 +26,15 @@ from mmodlab.widgets.link import Link
 class ModelForm(widgets.VBox):
     """A choice among the named kinds of `family`, and the chosen one's parameters.
 
-    Whenever all the fields are valid, `apply` is given the model that they make.
+    Whenever all the fields are valid, `apply` is given the subject and the model that they
+    make. The subject is the one that was on the screen, whatever has been chosen since.
     """
 
-    def __init__(self, link: Link, label: str, family: type, apply: Callable[[Any], None]) -> None:
+    def __init__(
+        self, link: Link, label: str, family: type, apply: Callable[[Any, Any], None]
+    ) -> None:
         self._link, self._family, self._apply = link, family, apply
-        self._subject = self._model = UNSET
+        self.subject = self._model = self._shown_for = UNSET
         self._kind: type = type(None)
         self._fields: dict[str, Field] = {}
         # What each field was filled with. Text that is left alone is not read again.
@@ -45,9 +48,10 @@ class ModelForm(widgets.VBox):
 
     def show(self, subject: Any, model: Any) -> None:
         """`subject` is whose model it is. What is half typed stays, until either changes."""
-        if subject == self._subject and model is self._model:
+        if (subject, self._link.bench._restarts) == self._shown_for and model is self._model:
             return
-        self._subject, self._model = subject, model
+        self._shown_for = subject, self._link.bench._restarts
+        self.subject, self._model = subject, model
         kinds = named_kinds(self._family)
         own = (
             [] if type(model) in kinds.values() else [(f"{kind_name(model)} (Python)", type(model))]
@@ -101,4 +105,4 @@ class ModelForm(widgets.VBox):
                 values[name] = value if is_as_filled else entry.parse(field.value)
         if len(values) == len(self._fields):
             with self._message.reporting():
-                self._apply(self._kind(**values))
+                self._apply(self.subject, self._kind(**values))

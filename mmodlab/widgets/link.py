@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from mmodlab.bench.bench import Bench
+from mmodlab.errors import InputError
 from mmodlab.parallel import progress_to
 from mmodlab.plots.live_view import running_loop
 
@@ -27,7 +28,7 @@ class Link:
         self.bench = bench
         self.panels: list[Panel] = []
         self.messages: set[Message] = set()  # those that say something now
-        self._requests: dict[Message, Action] = {}
+        self._requests: dict[object, tuple[Message, Action]] = {}
         self._lock = threading.Lock()
         self._loop, self._thread = running_loop(), threading.get_ident()
         self._is_busy = False
@@ -44,16 +45,24 @@ class Link:
         """Some control shows a value that the result does not have."""
         return any(message.makes_stale for message in self.messages)
 
+    def refuse_if_stale(self, undone: str) -> None:
+        if self.is_stale:
+            raise InputError(
+                f"Not {undone}: a field has a value that the result lacks. Mend it first."
+            )
+
     def is_waiting(self, message: "Message") -> bool:
         return message in self._requests
 
-    def request(self, message: "Message", action: Action) -> None:
-        """Do `action`, and report to `message`. It replaces its last request, if that waits."""
+    def request(self, message: "Message", action: Action, is_click: bool = False) -> None:
+        """Do `action`, and report to `message`. A new value replaces one that still waits."""
         is_main = threading.get_ident() == self._thread
         if is_main and self._is_busy:  # the echo of a control that we are setting
             return
         with self._lock:
-            self._requests[message] = action
+            key = object() if is_click else message
+            self._requests.pop(key, None)  # the newest goes last
+            self._requests[key] = message, action
         if is_main or self._loop is None:
             self._serve()
         else:
@@ -61,11 +70,9 @@ class Link:
 
     def __call__(self) -> None:
         """The bench has changed."""
-        if self._is_busy:
-            return
         if self._loop is not None and threading.get_ident() != self._thread:
             self._loop.call_soon_threadsafe(self)
-        else:
+        elif not self._is_busy:
             self._show()
 
     @contextmanager
@@ -87,7 +94,7 @@ class Link:
         with self.busy():
             for message in [one for one in self.messages if one.is_passing]:
                 message.clear()
-            for message, action in requests.items():
+            for message, action in requests.values():
                 message.clear()
                 with message.reporting(), warnings.catch_warnings(record=True) as caught:
                     warnings.simplefilter("always", UserWarning)

@@ -33,10 +33,11 @@ class Panel(widgets.VBox):
         self._inner: list[Panel] = []
         self._drawn = UNSET
         self._trouble = Message(self._link, is_input=False)
+        self._drawing_trouble = Message(self._link, is_input=False)
         styled(self, "panel")
         with self._link.busy():
             style = [] if _is_inner else [styled(widgets.HTML(_style()), "style")]
-            self.children = [*style, *self._build(), self._trouble]
+            self.children = [*style, *self._build(), self._trouble, self._drawing_trouble]
             self._link.panels.append(self)
             self._refresh()
             self._mark(self._link.is_stale)
@@ -44,7 +45,7 @@ class Panel(widgets.VBox):
 
     def close(self) -> None:
         """Free its widgets and its plotter. They outlive the notebook cell until this is called."""
-        if self.comm is None or not hasattr(self, "_trouble"):
+        if self.comm is None or not hasattr(self, "_drawing_trouble"):
             super().close()
             return
         for panel in self._inner:
@@ -97,6 +98,7 @@ class Panel(widgets.VBox):
             panel._set_shown(is_shown)
 
     def _refresh(self) -> None:
+        self._trouble.clear()
         with self._trouble.reporting():
             self._follow()
 
@@ -111,8 +113,8 @@ class Panel(widgets.VBox):
         if inputs is UNSET or (self._drawn is not UNSET and inputs == self._drawn):
             return False
         self._drawn = inputs
-        self._trouble.clear()
-        with self._trouble.reporting():
+        self._drawing_trouble.clear()
+        with self._drawing_trouble.reporting():
             try:
                 self._draw()
             except InputError as error:  # such as a phase that is not assessed

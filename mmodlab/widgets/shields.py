@@ -16,9 +16,11 @@ class ShieldPanel(Panel):
 
     def _build(self) -> list[Any]:
         self._target = Choice(self._link, "Edit", lambda _: self._aim())
-        self._uses = Choice(self._link, "Uses shield", self._set_for_region)
+        self._uses = Choice(
+            self._link, "Uses shield", lambda name: self._set(self._form.subject, name)
+        )
         self._users = words(classes="hint")
-        self._form = ModelForm(self._link, "BLE", BLE, self._set_ble)
+        self._form = ModelForm(self._link, "BLE", BLE, self._set)
         curves = self._embed(ChartPanel, "ballistic_limit", (320, 170))
         controls = column(self._target, self._uses, self._users, self._form)
         return [row(controls, curves, classes="shields")]
@@ -34,19 +36,13 @@ class ShieldPanel(Panel):
     def _aim(self) -> None:
         self.bench.change(shield=self._shield())
 
-    def _set_for_region(self, shield: Any) -> None:
-        region = self._target.value[1]
-        design = self.bench.design.with_region_shield(region, shield)
-        layout = Layout(design)
-        name = str(layout.region_shields[layout.region_number(region)])
-        self.bench.change(design=design, shield=name)
-
-    def _set_ble(self, ble: BLE) -> None:
-        kind, name = self._target.value
-        if kind == "region":
-            self._set_for_region(ble)
+    def _set(self, target: tuple[str, str], shield: Any) -> None:
+        kind, name = target
+        if kind == "shield":
+            self.bench.change(design=self.bench.design.with_shield(name, shield))
         else:
-            self.bench.change(design=self.bench.design.with_shield(name, ble))
+            self.bench.change(design=self.bench.design.with_region_shield(name, shield))
+        self._aim()
 
     def _follow(self) -> None:
         shields, by_region = self.bench.design.shields, self._region_shields()
@@ -54,15 +50,16 @@ class ShieldPanel(Panel):
             [(f"Shield: {name}", ("shield", name)) for name in shields]
             + [(f"Region: {name}", ("region", name)) for name in by_region]
         )
-        name = self.bench.settings.shield or next(iter(shields))
-        if name != self._shield():  # it was chosen from Python, or the bench was reset
-            self._target.show(("shield", name))
+        drawn = self.bench.settings.shield or next(iter(shields))
+        if drawn != self._shield():  # it was chosen from Python, or the bench was reset
+            self._target.show(("shield", drawn))
+        name = self._shield()
         is_region = self._target.value[0] == "region"
         self._uses.layout.display = None if is_region else "none"
         self._uses.offer([(one, one) for one in shields])
         self._uses.show(name)
         self._users.value = html.escape(_who_uses(list(by_region.values()).count(name), is_region))
-        self._form.show((self._target.value, self.bench._restarts), shields[name])
+        self._form.show(self._target.value, shields[name])
 
 
 def _who_uses(region_count: int, is_region: bool) -> str:

@@ -13,7 +13,7 @@ from mmodlab import plots
 from mmodlab.plots.contour_3d import ContourScene, hidden_plotter, riskiest_view_deg
 from mmodlab.plots.contour_colours import ColouredFaces, coloured_faces
 from mmodlab.plots.contour_picture import label_picture, paint_flat, rendered
-from mmodlab.plots.live_view import SHARPNESS, LiveView, can_be_live
+from mmodlab.plots.live_view import NOT_CONNECTED, SHARPNESS, LiveView, can_be_live
 from mmodlab.plots.opengl import NO_OPENGL, can_render
 from mmodlab.widgets import markup
 from mmodlab.widgets.controls import Choice, Field, Message, column, or_all, row, styled, words
@@ -33,7 +33,6 @@ VIEWS_DEG = [
     *(("Model +Z", (-90, 90)), ("Model −Z", (-90, -90))),
 ]
 STILL_PX = (780, 500)
-NOT_CONNECTED = "Still picture: no live view has connected (a hub needs jupyter-server-proxy)."
 HOW_TO = "Drag, scroll or click."
 
 
@@ -92,9 +91,12 @@ class ViewPanel(Panel):
         self._quantity = Choice(link, "Show", lambda name: change(quantity=name), QUANTITIES)
         self._reference = Choice(link, "Minus", lambda name: change(reference=name))
         self._lock = Field(
-            link, widgets.Checkbox(description="Lock the scale", indent=False), self._lock_scale
+            link,
+            widgets.Checkbox(description="Lock the scale", indent=False),
+            self._lock_scale,
+            is_input=False,
         )
-        self._turn = Choice(link, "View", self._turn_to, VIEWS_DEG)
+        self._turn = Choice(link, "View", self._turn_to, VIEWS_DEG, is_input=False)
         self._picking = Message(link, is_passing=True, is_input=False)
         self._scene = ContourScene(_quick_plotter()) if can_render() else None
         if can_be_live():
