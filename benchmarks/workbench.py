@@ -47,7 +47,7 @@ def changes(app):
     return {
         "BLE, 24 attitudes": lambda: choose(control(app, "BLE"), next(kinds)),
         "attitude case": lambda: choose(control(app, "Attitude"), next(cases)),
-        "free attitude": lambda: control(app, "Pitch (°)").set_trait("value", next(angles_deg)),
+        "free attitude": lambda: control(app, "Pitch").set_trait("value", next(angles_deg)),
     }
 
 
@@ -65,7 +65,7 @@ def census():
     gc.collect()
     things = gc.get_objects()
     widget_count = sum(isinstance(one, ipywidgets.Widget) for one in things)
-    plotter_count = sum(isinstance(one, pyvista.Plotter) for one in things)
+    plotter_count = sum(type(one) is pyvista.Plotter for one in things)
     return widget_count, plotter_count, psutil.Process().memory_info().rss / 1e6
 
 

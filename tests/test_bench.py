@@ -172,6 +172,13 @@ def test_pins_keep_their_numbers_through_changes_and_a_reset(bench, tmp_path):
     assert (bench.settings.reference, bench.settings.limits) == (None, None)
 
 
+def test_a_pin_keeps_its_description_when_another_study_is_opened(bench):
+    bench.change(parts_off=["shade"])
+    bench.pin()
+    bench.open(study([plate()], sporadic()))
+    assert bench.comparison()["changes"].tolist() == [f"{HOSTILE}; no shade", "Untitled study"]
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_the_exported_study_gives_the_numbers_on_the_bench(bench, tmp_path, seed):
     random = np.random.default_rng(seed)
@@ -230,10 +237,10 @@ def test_a_refused_export_leaves_no_file(bench, tmp_path):
 def test_a_chart_redrawn_in_place_equals_a_new_one(bench, name):
     reused = Screen(CHARTS[name], (680, 240))
     for changes in (
-        {"phase": "pass", "population": "meteoroid"},  # there is nothing in it
-        {"phase": None, "population": None, "attitude": [1, 2, 3]},
+        {"phase": "pass", "region": "-z"},  # nothing reaches it
+        {"phase": None, "region": None, "attitude": [1, 2, 3]},
         {"design": bench.design.with_shield("wall", THICK), "phase": "pass", "attitude": "average"},
-        {"population": "meteoroid", "region": HOSTILE},
+        {"phase": None, "population": "meteoroid", "region": HOSTILE},
     ):
         bench.change(**changes)
         assert reused.svg(bench) == Screen(CHARTS[name], (680, 240)).svg(bench)

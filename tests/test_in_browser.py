@@ -94,7 +94,7 @@ def test_the_workbench_on_a_hub(eev, tmp_path):
 
         drag(page, page.locator(".noUi-handle").last, 60)
         settled_pixels(page.locator(".mm-app"))
-        yaw_deg = float(page.locator(".widget-readout").last.inner_text())
+        yaw_deg = float(control(page, "Yaw (°)").input_value())
         assert yaw_deg > 90
         turned = turned.with_attitudes([[90, 90, yaw_deg]])
         expect_numbers_of(page, turned)

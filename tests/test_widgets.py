@@ -13,7 +13,17 @@ import ipywidgets
 import numpy as np
 import pytest
 import pyvista as pv
-from builders import HOSTILE, box_triangles, near, obj_text, probe_study, sporadic, total
+from builders import (
+    HOSTILE,
+    box,
+    box_triangles,
+    near,
+    obj_text,
+    probe_study,
+    sporadic,
+    study,
+    total,
+)
 
 import mmodlab as mm
 from mmodlab.bench.screen import Screen
@@ -73,8 +83,9 @@ def app(tmp_path, monkeypatch):
 
 def test_controls_make_the_study_that_python_would(app):
     control(app, "Attitude").label = "Case 2: -112°, 63°, 201°"
-    assert control(app, "Yaw (°)").value == -159
-    control(app, "Pitch (°)").value = 10
+    assert (control(app, "Yaw").value, control(app, "Yaw (°)").value) == (-159, "201")
+    control(app, "Pitch").value = 10
+    control(app, "Roll (°)").value = "270.5"
     control(app, "BLE").label = "single_wall"
     control(app, "Thickness (cm)").value = "0.05"
     control(app, "Material").label = "Al 7075-T6"
@@ -83,7 +94,7 @@ def test_controls_make_the_study_that_python_would(app):
     control(app, "Flux (/m²/yr)").value = "7"
     expected = (
         probe_study()
-        .with_attitudes([[-112, 10, 201]])
+        .with_attitudes([[270.5, 10, 201]])
         .with_shield("wall", mm.ble.SingleWall(thickness_cm=0.05, material="Al 7075-T6"))
         .with_phase("pass", duration_yr=2.5)
         .with_phase(HOSTILE, environments=[sporadic(flux_m2_yr=7)])
@@ -106,7 +117,7 @@ def test_controls_follow_changes_from_python(app):
         "carbon_phenolic",
         "0.125",
     )
-    assert (control(app, "Yaw (°)").value, control(app, "Phase").label) == (3, "pass")
+    assert (control(app, "Yaw").value, control(app, "Phase").label) == (3, "pass")
     assert headline(app.study.with_phase(HOSTILE, duration_yr=0)) in shown(app)
 
 
@@ -125,6 +136,8 @@ def test_every_ble_starts_from_values_that_work(app):
         control(app, "BLE").label = name
         assert type(app.study.shields["wall"]) is kind
         assert not is_stale(app)
+    control(app, "BLE").label = "sla561v"
+    assert app.study == probe_study()
 
 
 def test_a_new_ble_needs_no_widget_code(app):
@@ -270,8 +283,22 @@ def test_waiting_clicks_are_all_served_in_their_order():
 def test_a_scale_that_cannot_be_locked_leaves_the_result_good(app):
     app.bench.change(phase="pass", population="meteoroid")
     assert "nothing is assessed" in shown(app.view)
+    assert shown(app).count("Not assessed<") == 2 and "0.000e+00" not in shown(app)
     control(app, "Lock the scale").value = True
     assert not control(app, "Lock the scale").value and not is_stale(app)
+
+
+def test_pictures_are_marked_until_they_catch_up():
+    async def change_and_wait():
+        panel = mm.widgets.ChartPanel(probe_study())
+        before = bytes(panel._image.value)
+        panel.bench.change(attitude=1)
+        assert "mm-behind" in panel._dom_classes
+        await asyncio.sleep(0.01)
+        assert "mm-behind" not in panel._dom_classes and bytes(panel._image.value) != before
+        panel.close()
+
+    asyncio.run(change_and_wait())
 
 
 def test_a_drag_drops_stale_requests(monkeypatch):
@@ -279,7 +306,7 @@ def test_a_drag_drops_stale_requests(monkeypatch):
     monkeypatch.setattr(mm.Study, "run", lambda study: runs.append(study.attitudes) or run(study))
     while_the_kernel_is_busy(
         lambda: mm.widgets.AttitudePanel(bench),
-        lambda panel: [control(panel, "Roll (°)").set_trait("value", n) for n in range(1, 51)],
+        lambda panel: [control(panel, "Roll").set_trait("value", n) for n in range(1, 51)],
     )
     assert runs == [((50, 0, 0),)]
 
@@ -318,6 +345,17 @@ def test_without_opengl_the_picture_is_flat_and_says_why(monkeypatch):
     panel.bench.change(attitude=1)
     assert before.startswith(b"\xff\xd8") and bytes(picture.value) != before
     assert "OpenGL is not available" in shown(panel)
+    panel.close()
+
+
+@NEEDS_OPENGL
+def test_a_part_that_encloses_another_starts_see_through():
+    panel = mm.widgets.ViewPanel(study([box(), box((3, 3, 3), "can")], sporadic()))
+    assert control(panel, "Fade").label == "can"
+    panel.look_from(0, 0)
+    for fade, region in (("can", "body/+x"), ("No part", "can/+x")):
+        control(panel, "Fade").label = fade
+        assert panel._scene.region_at(*np.divide(panel.plotter.window_size, 2)) == region
     panel.close()
 
 
@@ -362,7 +400,7 @@ def test_changes_leave_no_widgets_or_plotters_behind():
     while_open = census()
     for turn, kind in zip(range(10), itertools.cycle(named_kinds(BLE))):
         control(app, "BLE").label = kind
-        control(app, "Roll (°)").value = turn + 1
+        control(app, "Roll").value = turn + 1
     app.bench.open(probe_study().without_parts(["shade"]).with_phase("pass", name="other"))
     app.bench.open(probe_study())
     assert census() == while_open

@@ -45,7 +45,8 @@ def refresh(file, screenshot):
             cell.outputs = [one for one in cell.outputs if WIDGET not in one.get("data", {})]
     if file.name == WORKBENCH:
         picture = {"image/png": base64.b64encode(screenshot).decode(), "text/plain": "A screenshot"}
-        notebook.cells[-1].outputs = [nbformat.v4.new_output("display_data", picture)]
+        app_cell = next(cell for cell in notebook.cells if cell.cell_type == "code")
+        app_cell.outputs = [nbformat.v4.new_output("display_data", picture)]
     notebook.metadata = {key: notebook.metadata[key] for key in ("kernelspec", "language_info")}
     nbformat.write(notebook, file)
 

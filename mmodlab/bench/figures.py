@@ -1,5 +1,6 @@
 """The bench's figures: which plot is called with what, and what each depends on."""
 
+import textwrap
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -11,9 +12,11 @@ from matplotlib.figure import Figure
 
 from mmodlab import plots
 from mmodlab.bench.state import BenchState
+from mmodlab.errors import InputError
 from mmodlab.parameters import clean_choice
 from mmodlab.plots.contour_3d import riskiest_view_deg
 from mmodlab.study.layout import Layout
+from mmodlab.trade.changes import describe_changes, describe_model
 
 SIZES_MM = np.geomspace(0.01, 10, 61)
 
@@ -30,24 +33,26 @@ class Chart:
 def _v_beta(bench: BenchState, ax: Axes) -> None:
     cube = bench._select(bench.study.flux_cube(bench.settings.diameter_mm))
     plots.v_beta(cube.isel(diameter=0), ax)
-    _entitle(ax, f"{bench._scope()}: {ax.get_title(matplotlib.rcParams['axes.titlelocation'])}")
+    _entitle(
+        ax, f"{_assessed_scope(bench)}: {ax.get_title(matplotlib.rcParams['axes.titlelocation'])}"
+    )
 
 
 def _by_phase(bench: BenchState, ax: Axes) -> None:
     plots.failures_by_phase(bench._select(bench.result, but_not="phase"), ax)
-    _entitle(ax, bench._scope(but_not="phase"))
+    _entitle(ax, _assessed_scope(bench, but_not="phase"))
 
 
 def _by_region(bench: BenchState, ax: Axes) -> None:
     result = bench._select(bench.result, but_not="region")
     plots.failures_by_region(result, ax, highlight=bench.settings.region)
-    _entitle(ax, bench._scope(but_not="region"))
+    _entitle(ax, _assessed_scope(bench, but_not="region"))
 
 
 def _by_attitude(bench: BenchState, ax: Axes) -> None:
     chosen = None if bench.settings.attitude == "average" else bench.selection
     plots.failures_by_attitude(bench._select(bench._case.assembly.result), ax, highlight=chosen)
-    _entitle(ax, bench._scope())
+    _entitle(ax, _assessed_scope(bench))
 
 
 def _by_size(bench: BenchState, ax: Axes) -> None:
@@ -55,7 +60,7 @@ def _by_size(bench: BenchState, ax: Axes) -> None:
     plots.flux_by_size(bench._select(bench.study.flux_by_size(sorted({*SIZES_MM, size_mm}))), ax)
     if ax.lines:
         ax.axvline(size_mm, color="0.4", linewidth=1, linestyle=":")
-    _entitle(ax, bench._scope(but_not="region"))
+    _entitle(ax, _assessed_scope(bench, but_not="region"))
 
 
 def _sky(bench: BenchState, ax: Axes) -> None:
@@ -64,7 +69,7 @@ def _sky(bench: BenchState, ax: Axes) -> None:
         chosen.phase, population=chosen.population, region=chosen.region
     )
     plots.sky_map(failures, ax)
-    _entitle(ax, f"{bench._scope()}: where the failing particles come from")
+    _entitle(ax, f"{_assessed_scope(bench)}: where the failing particles come from")
 
 
 def _comparison(bench: BenchState, ax: Axes) -> None:
@@ -85,33 +90,39 @@ def _curves(bench: BenchState, ax: Axes) -> None:
     plots.ballistic_limit(ble, ax, density_g_cm3=density_g_cm3, top_speed_km_s=top_km_s)
 
 
-def _contour(bench: BenchState, ax: Axes) -> None:
+def contour_looks(bench: BenchState) -> dict[str, Any]:
+    """Arguments for the contour plots. A region or part may be absent from the phase in view."""
     chosen, contour = bench.settings, bench.contour()
-    view_deg = riskiest_view_deg(contour)
+    names = {"highlight": ("region", chosen.region), "see_through": ("part", chosen.see_through)}
+    present = {
+        key: name for key, (kind, name) in names.items() if name and name in contour[kind].values
+    }
+    return {"limits": chosen.limits, **present}
+
+
+def _contour(bench: BenchState, ax: Axes) -> None:
+    contour, quantity = bench.contour(), bench.settings.quantity
     plots.contour(
-        contour,
-        chosen.quantity,
-        ax,
-        view_deg=view_deg,
-        limits=chosen.limits,
-        highlight=chosen.region,
+        contour, quantity, ax, view_deg=riskiest_view_deg(contour), **contour_looks(bench)
     )
+
+
+def _assessed_scope(bench: BenchState, but_not: str = "") -> str:
+    if not bench._is_assessed(but_not):
+        raise InputError(f"nothing is assessed in this view ({bench._scope(but_not)}).")
+    return bench._scope(but_not)
 
 
 def _entitle(ax: Axes, title: str) -> None:
     ax.set_title(title, parse_math=False)
 
 
-def _in_view(bench: BenchState) -> tuple[Any, ...]:
-    return bench.settings.phase, bench.settings.population, bench.settings.region
-
-
 def _risk_inputs(bench: BenchState) -> tuple[Any, ...]:
-    return bench._case, *_in_view(bench)
+    return bench._case, *bench._in_view()
 
 
 def _flux_inputs(bench: BenchState) -> tuple[Any, ...]:
-    return bench.study.phases, bench.settings.diameter_mm, *_in_view(bench)
+    return bench.study.phases, bench.settings.diameter_mm, *bench._in_view()
 
 
 def _impact_inputs(bench: BenchState) -> tuple[Any, ...]:
@@ -126,7 +137,7 @@ CHARTS = {
     "flux_by_size": Chart("Flux and size", _by_size, _flux_inputs, (62, 0, 39, 20)),
     "sky_map": Chart("Sky map", _sky, _risk_inputs, (62, 76, 39, 20), has_colour_bar=True),
     "comparison": Chart(
-        "Compare", _comparison, lambda bench: tuple(bench._cases().items()), (0, 16, 39, 6)
+        "Compare", _comparison, lambda bench: tuple(bench._cases().items()), (0, 16, 52, 6)
     ),
     "ballistic_limit": Chart("Ballistic limit", _curves, _curve_inputs, (52, 10, 38, 18)),
 }
@@ -136,6 +147,20 @@ TITLES = {"contour": "3D view"} | {name: chart.title for name, chart in CHARTS.i
 def full_figure(bench: BenchState, name: str) -> Figure:
     """For a report: larger than on the screen, and laid out with care."""
     name = clean_choice("figure", name, TITLES)
+    ax = report_axes(bench)
+    (_contour if name == "contour" else CHARTS[name].draw)(bench, ax)
+    if name == "ballistic_limit":
+        shield = bench.settings.shield or next(iter(bench.study.shields))
+        about = f"{shield}: {describe_model(bench.study.shields[shield], None)}"
+        ax.set_title(textwrap.fill(about, 80), pad=22, parse_math=False)
+    return ax.figure
+
+
+def report_axes(bench: BenchState) -> Any:
+    """In a figure whose foot says which case it shows."""
     figure = Figure((8, 4.8), layout="constrained")
-    (_contour if name == "contour" else CHARTS[name].draw)(bench, figure.add_subplot())
-    return figure
+    changes = describe_changes(bench.study, bench._opened)
+    cases = len(bench.study.attitudes)
+    about = [bench.study.title, *[f"average of {cases} attitudes"] * (cases > 1), *changes]
+    figure.supxlabel(textwrap.fill("; ".join(about), 130), size=7.5, color="0.35", parse_math=False)
+    return figure.add_subplot()

@@ -43,6 +43,7 @@ class Settings(Parameters):
     diameter_mm: float = number("Impacts count this size or more", 1.0, at_least=1e-4, at_most=1e3)
     shield: str | None = text("The shield whose curves are drawn, if not the first", None)
     quantity: str = choice("What the contour shows", LABELS, "failures_per_m2")
+    see_through: str | None = text("A part to fade in the contour", None)
     reference: str | None = text("The pinned case that the contour is compared with", None)
     limits: tuple[float, float] | None = parameter(
         "The ends of a locked colour scale", lambda ends: Range().clean_all(ends, 2), None

@@ -6,6 +6,7 @@ from itertools import count
 from types import MappingProxyType
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
@@ -21,6 +22,7 @@ from mmodlab.trade import compare, difference_contour
 from mmodlab.trade.changes import describe_changes
 
 CURRENT = "Current"
+VIEW_DIMS = ("phase", "population", "region")
 
 
 class BenchState:
@@ -29,6 +31,7 @@ class BenchState:
     def __init__(self, study: Any = "msr_eev", units: str | None = None) -> None:
         self._listeners: list[Callable[[], None]] = []
         self._pins: dict[str, Case] = {}
+        self._pins_opened: dict[str, Study] = {}  # what each pin is a variant of
         self._contour: tuple[Any, xr.Dataset] | None = None
         self._restarts = 0  # tells the widgets when to drop what was typed into them
         self.open(study, units)
@@ -96,21 +99,21 @@ class BenchState:
             if clean_text(name) in (*self._pins, CURRENT):
                 raise InputError(f"{name!r} is taken. Choose another, or unpin that case.")
         self._pins[name] = self._case
+        self._pins_opened[name] = self._opened
         self._commit(self._settings, self._case)
         return name
 
     def unpin(self, name: str) -> None:
         self._pinned(name)
-        del self._pins[name]
+        del self._pins[name], self._pins_opened[name]
         is_reference = self._settings.reference == name
         self.change(**{"reference": None} if is_reference else {})
 
     def comparison(self) -> pd.DataFrame:
-        """The pinned cases and the current one, with how each differs from the opened study."""
+        """The pinned cases and the current one, with how each differs from its study as opened."""
         cases = self._cases()
         table = compare({name: case.result for name, case in cases.items()})
-        changes = ["; ".join(describe_changes(one.study, self._opened)) for one in cases.values()]
-        return table.assign(changes=changes)
+        return table.assign(changes=[self._changes(name) for name in cases])
 
     def contour(self) -> xr.Dataset:
         """The contour in view. If a `reference` is set, it is the change from that pinned case."""
@@ -131,7 +134,7 @@ class BenchState:
         settings = Settings(design=study)
         case = case_for(settings, None)
         riskiest = failures_by(case.result, "shield", "population").sum(axis=1).idxmax()
-        settings = replace(settings, shield=riskiest)
+        settings = replace(settings, shield=riskiest, see_through=_enclosing_part(study))
         self._opened = study
         self._restarts += 1
         self._commit(settings, case)
@@ -147,23 +150,40 @@ class BenchState:
 
     def _names(self, case: Case) -> dict[str, list[str]]:
         """What each of the settings that name something may be."""
-        names = {dim: case.result[dim].values.tolist() for dim in ("phase", "population", "region")}
+        names = {dim: case.result[dim].values.tolist() for dim in VIEW_DIMS}
+        names["see_through"] = list(dict.fromkeys(case.result["part"].values.tolist()))
         return names | {"shield": list(case.study.shields), "reference": list(self._pins)}
 
     def _select(self, data: Any, but_not: str = "") -> Any:
         """Keeps every dimension, so that the selection is still a result or a cube."""
-        dims = [dim for dim in ("phase", "population", "region") if dim in data.dims]
-        chosen = {dim: getattr(self._settings, dim) for dim in dims if dim != but_not}
-        names = {dim: [name] for dim, name in chosen.items() if name is not None}
+        chosen = zip(VIEW_DIMS, self._in_view(but_not), strict=True)
+        names = {dim: [name] for dim, name in chosen if name is not None and dim in data.dims}
         return data.sel(names) if names else data
 
     def _scope(self, but_not: str = "") -> str:
         """What is in view, in words."""
-        phase, population, region = (
-            None if dim in but_not else getattr(self._settings, dim)
-            for dim in ("phase", "population", "region")
-        )
+        phase, population, region = self._in_view(but_not)
         return ", ".join(filter(None, (phase or "Whole mission", population, region)))
+
+    def _changes(self, name: str) -> str:
+        opened = self._pins_opened.get(name, self._opened)
+        is_one_study = all(one is self._opened for one in self._pins_opened.values())
+        changes = describe_changes(self._cases()[name].study, opened)
+        return "; ".join(changes if is_one_study else [opened.title, *changes])
+
+    def _is_assessed(self, but_not: str = "") -> bool:
+        """Whether any flux meets what is in view. If none does, its zero is not a finding."""
+        phase, population, region = self._in_view(but_not)
+        if not (phase or population or region):
+            return True
+        layout = Layout(self.study)
+        return any(
+            region is None or layout.region_number(region) in one.regions
+            for one in layout.selected(phase, population)
+        )
+
+    def _in_view(self, but_not: str = "") -> tuple[str | None, ...]:
+        return tuple(None if dim == but_not else getattr(self._settings, dim) for dim in VIEW_DIMS)
 
     def _cases(self) -> dict[str, Case]:
         return self._pins | {CURRENT: self._case}
@@ -172,6 +192,15 @@ class BenchState:
         if name not in self._pins:
             raise unknown("pinned case", name, self._pins)
         return self._pins[name]
+
+
+def _enclosing_part(study: Study) -> str | None:
+    """One whose bounding box holds another's, and so may well hide it."""
+    parts = [part for part in study.parts if not part.shadow_only]
+    points_m = [part._placed().place(part.mesh.vertices_m) for part in parts]
+    reaches_m = np.array([[*one.max(axis=0), *-one.min(axis=0)] for one in points_m])
+    holds = (reaches_m[:, None] > reaches_m).all(axis=2).sum(axis=1)
+    return parts[holds.argmax()].name if holds.any() else None
 
 
 def _renamed(region: str, before: Study, after: Study) -> str | None:

@@ -28,9 +28,10 @@ def contour_scene(
     view_deg: tuple[float, float] = DEFAULT_VIEW_DEG,
     limits: Limits = None,
     highlight: str | None = None,
+    see_through: str | None = None,
 ) -> pv.Plotter:
     """Add a contour to a pyvista plotter, or to a new one. The arguments are `contour`'s."""
-    faces = coloured_faces(contour, quantity, limits, highlight)
+    faces = coloured_faces(contour, quantity, limits, highlight, see_through)
     if plotter is None:
         if not can_render():
             raise RuntimeError(f"{NO_OPENGL} mm.plots.contour() works without it.")
@@ -94,11 +95,12 @@ class ContourScene:
         plotter.renderer.add_axes(viewport=(0, 0, 0.16, 0.26), color="dimgrey")
 
     def show(self, faces: ColouredFaces) -> None:
-        is_solid = _is_solid(faces)
+        is_solid = ~faces.is_faded
         earlier, self._faces = self._faces, faces
         if earlier is None or not (
             np.array_equal(earlier.corners_m, faces.corners_m)
             and np.array_equal(earlier.is_highlighted, faces.is_highlighted)
+            and np.array_equal(earlier.is_faded, faces.is_faded)
         ):
             self._sphere = enclosing_sphere(faces.corners_m)
             _replace(self._solid, polygons(faces.corners_m[is_solid]))
@@ -124,16 +126,16 @@ class ContourScene:
         self.plotter.renderer.ResetCameraClippingRange()
 
     def region_at(self, x: float, y: float) -> str | None:
-        """The region under a pixel, counted from the bottom left."""
-        picker = vtkCellPicker()
-        picker.SetTolerance(1e-6)
-        picker.PickFromListOn()
-        picker.AddPickList(self._solid)
-        picker.AddPickList(self._faded)
-        if self._faces is None or not picker.Pick(x, y, 0, self.plotter.renderer):
-            return None
-        is_in_actor = _is_solid(self._faces) == (picker.GetActor() is self._solid)
-        return str(self._faces.regions[is_in_actor][picker.GetCellId()])
+        """The region under a pixel, counted from the bottom left. A faded one is a last resort."""
+        for actor in (self._solid, self._faded):
+            picker = vtkCellPicker()
+            picker.SetTolerance(1e-6)
+            picker.PickFromListOn()
+            picker.AddPickList(actor)
+            if self._faces and picker.Pick(x, y, 0, self.plotter.renderer):
+                regions = self._faces.regions[self._faces.is_faded == (actor is self._faded)]
+                return str(regions[picker.GetCellId()])
+        return None
 
     def _add_actor(self, **looks: object) -> pv.Actor:
         mapper = pv.DataSetMapper(pv.PolyData())
@@ -175,10 +177,6 @@ def view_axes(view_deg: tuple[float, float]) -> tuple[Array, Array, Array]:
     azimuth_deg, elevation_deg = view_deg
     towards_viewer, right = unit_vectors([azimuth_deg, azimuth_deg + 90], [elevation_deg, 0])
     return towards_viewer, right, np.cross(towards_viewer, right)
-
-
-def _is_solid(faces: ColouredFaces) -> Array:
-    return faces.is_highlighted | ~faces.is_highlighted.any()
 
 
 def _replace(actor: pv.Actor, mesh: pv.PolyData) -> None:
@@ -226,10 +224,16 @@ def _add_scale(plotter: Any, scale: ColourScale) -> None:
     mapper = pv.DataSetMapper()
     mapper.lookup_table = table
     plotter.add_scalar_bar(
-        title=f"{scale.label}\n",  # the line end keeps it clear of the numbers
+        title=f"{scale.label}\n",  # the line end keeps it clear of the bar
+        vertical=True,
+        position_x=0.84,
+        position_y=0.1,
+        width=0.05,
+        height=0.75,
         mapper=mapper,
         n_labels=0,
-        title_font_size=16,
-        label_font_size=14,
+        title_font_size=12,
+        label_font_size=12,
+        unconstrained_font_size=True,
         render=False,
     )

@@ -77,6 +77,7 @@ class ColouredFaces:
     corners_m: Array
     regions: Array
     is_highlighted: Array  # of each face; all false if no region is
+    is_faded: Array
     shadow_corners_m: Array
     values: Array  # NaN where nothing arrives
     scale: ColourScale
@@ -91,7 +92,11 @@ class ColouredFaces:
 
 
 def coloured_faces(
-    contour: xr.Dataset, quantity: str, limits: Limits, highlight: str | None = None
+    contour: xr.Dataset,
+    quantity: str,
+    limits: Limits,
+    highlight: str | None = None,
+    see_through: str | None = None,
 ) -> ColouredFaces:
     if not isinstance(contour, xr.Dataset) or "corners_m" not in contour.coords:
         raise InputError("this is not a contour. Give the dataset that study.contour() returns.")
@@ -102,6 +107,12 @@ def coloured_faces(
     regions = contour["region"].values[drawn]
     if highlight is not None and highlight not in contour["region"].values:
         raise unknown("region", highlight, np.unique(regions).tolist())
+
+    parts = contour["part"].values
+    if see_through is not None and see_through not in parts:
+        raise unknown("part", see_through, np.unique(parts).tolist())
+    is_highlighted = regions == (highlight or "")
+    is_faded = ~is_highlighted if is_highlighted.any() else parts[drawn] == (see_through or "")
 
     values = contour[quantity].values[drawn]
     label = LABELS[quantity].format(size=f"{contour.attrs['diameter_mm']:g} mm")
@@ -119,7 +130,8 @@ def coloured_faces(
     return ColouredFaces(
         corners_m=contour["corners_m"].values[drawn],
         regions=regions,
-        is_highlighted=regions == highlight if highlight else np.zeros(len(regions), bool),
+        is_highlighted=is_highlighted,
+        is_faded=is_faded,
         shadow_corners_m=contour["shadow_corners_m"].values,
         values=values,
         scale=scale,

@@ -36,15 +36,17 @@ def contour(
     view_deg: tuple[float, float] = DEFAULT_VIEW_DEG,
     limits: Limits = None,
     highlight: str | None = None,
+    see_through: str | None = None,
 ) -> Axes:
     """Draw a quantity of `study.contour()`, or "region", on the mesh, rendered by pyvista.
 
     `view_deg` is the viewer's azimuth and elevation in the model's frame. Faces that nothing
     reaches are grey, and parts that only cast shadow are see-through. `limits` fixes the ends of
     the colour scale, so that two pictures can be compared. `highlight` names a region, and fades
-    the others. At a single attitude, arrows show the flight frame and the main flux directions.
+    the others; `see_through` fades a part. At a single attitude, arrows
+    show the flight frame and the main flux directions.
     """
-    faces = coloured_faces(contour, quantity, limits, highlight)
+    faces = coloured_faces(contour, quantity, limits, highlight, see_through)
     ax = ax or new_axes(6.4, 4.8)
     if can_render():
         ax.imshow(rendered(faces, view_deg))
@@ -142,8 +144,7 @@ def paint_flat(ax: Axes, faces: ColouredFaces, view_deg: tuple[float, float]) ->
     corners_m = np.concatenate([faces.corners_m, faces.shadow_corners_m])
     fills = np.tile(to_rgba(colours.SHADOW_COLOUR, colours.SHADOW_OPACITY), (len(corners_m), 1))
     fills[: len(faces.values)] = faces.scale.rgba(faces.values)
-    if faces.is_highlighted.any():
-        fills[np.flatnonzero(~faces.is_highlighted), 3] = colours.FADED_OPACITY
+    fills[np.flatnonzero(faces.is_faded), 3] = colours.FADED_OPACITY
     order = np.argsort(corners_m.mean(axis=1) @ towards_viewer)
     flat_m = corners_m @ flatten
     ax.add_collection(

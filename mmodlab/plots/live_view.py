@@ -12,6 +12,7 @@ import pyvista as pv
 from trame.app import get_server
 from trame.ui.html import DivLayout
 from trame.widgets import client, rca
+from trame_rca.encoders import RcaImageEncoder
 from trame_rca.rca import VtkRemoteControlledArea
 
 from mmodlab.plots.opengl import can_render
@@ -19,6 +20,7 @@ from mmodlab.plots.opengl import can_render
 SECRET = secrets.token_urlsafe(16)  # other users of a shared machine can reach loopback too
 NOT_CONNECTED = "Still picture: no live view has connected (a hub needs jupyter-server-proxy)."
 CLICK_PIXELS = 4
+QUALITY = 92  # of the JPEGs
 MOST_PIXELS = 900_000
 SHARPNESS = 1.5  # drawing larger and letting the browser shrink it is the cheapest smoothing
 
@@ -74,7 +76,7 @@ class LiveView:
             )
         server.state.flush()
         # One quality, or each picture would be drawn twice.
-        self._stream = area.create_view_handler(self._window, "jpeg", 30, 92, 92)
+        self._stream = area.create_view_handler(self._window, "jpeg", 30, QUALITY, QUALITY)
         self._stream.max_pixel_count = MOST_PIXELS
         self._stream.scale = SHARPNESS
         self._window.stream = self._stream
@@ -86,8 +88,10 @@ class LiveView:
         )
 
     def update(self) -> None:
+        """Draw and send a picture now. Trame's own queue would wait behind the charts."""
         if self._stream is not None:
-            self._stream.update()
+            picture, about, _ = RcaImageEncoder.JPEG.encode(*self._window.img_cols_rows, QUALITY)
+            self._stream.push(picture, about)
 
     def close(self) -> None:
         """Call it before closing the plotter."""

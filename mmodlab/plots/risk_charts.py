@@ -139,25 +139,32 @@ def comparison(results: Mapping[str, xr.Dataset], ax: Axes | None = None) -> Axe
     """The probability of failure of each of several named results, against their requirements."""
     verdicts = verdicts_of(results)
     chances = np.array([one.probability_of_failure for one in verdicts])
+    requirements = {one.requirement for one in verdicts if one.requirement is not None}
+    shown = [*chances[chances > 0], *requirements]
     ax = ax or new_axes(7, 1.4 + 0.4 * len(verdicts))
     rows = name_rows(ax, results)
     ax.plot(np.ma.masked_equal(chances, 0), rows, "o", color=colour(0))
     for row, chance in zip(rows, chances, strict=True):
         if chance > 0:
+            is_far_right = chance**2 > min(shown) * max(shown)
             ax.annotate(
-                scientific(chance), (chance, row), (6, 0), textcoords="offset points", va="center"
+                scientific(chance),
+                (chance, row),
+                (-6 if is_far_right else 6, 0),
+                textcoords="offset points",
+                ha="right" if is_far_right else "left",
+                va="center",
             )
         else:
             ax.text(0.02, row, "none", va="center", transform=ax.get_yaxis_transform())
-    requirements = {one.requirement for one in verdicts if one.requirement is not None}
     for requirement in requirements:
         _requirement_line(ax, requirement)
-    if shown := [*chances[chances > 0], *requirements]:
-        room = max(max(shown) / min(shown), 4)
+    if shown:
+        room = max(1.5, (max(shown) / min(shown)) ** 0.06)
         ax.set_xscale("log")
-        ax.set_xlim(min(shown) / room**0.08, max(shown) * room**0.4)
+        ax.set_xlim(min(shown) / room, max(shown) * room)
     number_ticks(ax.xaxis)
-    ax.set_xlabel("Probability of failure" + (" (dashed: allowed)" if requirements else ""))
+    ax.set_xlabel("Probability of failure" + ("\n(dashed: allowed)" if requirements else ""))
     ax.grid(axis="x", color="0.9")
     return ax
 

@@ -9,8 +9,8 @@ from mmodlab.study.phase import Phase
 from mmodlab.study.study import Study
 
 NOTE = (
-    "This study began with placeholders: a 2 mm aluminium wall everywhere, and a year of "
-    "meteoroids at 1 au, all at 20 km/s and far from any planet. It has no orbital debris."
+    "Placeholder inputs, and no orbital debris. This study began with a 2 mm aluminium wall, and "
+    "a year of meteoroids at 1 au, all at 20 km/s and far from any planet."
 )
 
 

@@ -12,8 +12,6 @@ from mmodlab.study.study import Study
 
 
 def describe_changes(study: Study, reference: Study) -> list[str]:
-    if study.title != reference.title:
-        return [f"study: {study.title}", *_attitudes(study, reference), *_parts(study, reference)]
     return [
         *_attitudes(study, reference),
         *_shields(study, reference),
@@ -32,7 +30,7 @@ def _attitudes(study: Study, reference: Study) -> Iterator[str]:
 def _shields(study: Study, reference: Study) -> Iterator[str]:
     for name, ble in study.shields.items():
         if ble != reference.shields.get(name):
-            yield f"{name}: {_model(ble, reference.shields.get(name))}"
+            yield f"{name}: {describe_model(ble, reference.shields.get(name))}"
 
 
 def _parts(study: Study, reference: Study) -> Iterator[str]:
@@ -73,7 +71,7 @@ def _phases(study: Study, reference: Study) -> Iterator[str]:
             continue
         for model, was in zip(phase.environments, earlier.environments, strict=True):
             if model != was:
-                yield f"{phase.name}: {_model(model, was)}"
+                yield f"{phase.name}: {describe_model(model, was)}"
     yield from (f"no {name}" for name in before)
 
 
@@ -82,7 +80,7 @@ def _present(study: Study, phase: Phase, other: Study) -> set[str]:
     return {part.name for part in parts_present(study, phase)} & {part.name for part in other.parts}
 
 
-def _model(model: Any, earlier: Any) -> str:
+def describe_model(model: Any, earlier: Any) -> str:
     """Its changed parameters, or all of them if it is of another kind."""
     if not isinstance(model, Parameters):
         return kind_name(model)

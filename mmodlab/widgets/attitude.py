@@ -6,8 +6,9 @@ from typing import Any
 
 import ipywidgets as widgets
 
+from mmodlab.bench.entries import number_text, parse_number
 from mmodlab.notation import angles
-from mmodlab.widgets.controls import Choice, Field, styled, words
+from mmodlab.widgets.controls import Choice, Field, Typed, row, styled, words
 from mmodlab.widgets.panel import Panel
 
 FREE = "free"
@@ -18,24 +19,22 @@ class AttitudePanel(Panel):
 
     def _build(self) -> list[Any]:
         self._choice = Choice(self._link, "Attitude", self._choose)
-        self._sliders = [
-            Field(
-                self._link,
-                widgets.FloatSlider(
-                    description=name, min=-180, max=180, step=1, readout_format=".1f"
-                ),
-                partial(self._turn, axis),
-            )
-            for axis, name in enumerate(("Roll (°)", "Pitch (°)", "Yaw (°)"))
+        self._sliders, self._boxes = [], []
+        for axis, name in enumerate(("Roll", "Pitch", "Yaw")):
+            # A slider's own read-out would round what is typed, and stop 270 at 180.
+            slider = widgets.FloatSlider(description=name, min=-180, max=180, step=1, readout=False)
+            self._sliders.append(Field(self._link, slider, partial(self._turn, axis)))
+            self._boxes.append(Typed(self._link, f"{name} (°)", partial(self._turn_as_typed, axis)))
+        rows = [
+            row(*pair, classes="angle") for pair in zip(self._sliders, self._boxes, strict=True)
         ]
         self._remark = words(classes="hint line")
         styled(self, "attitude")
-        return [self._choice, *self._sliders, self._remark]
+        return [self._choice, *rows, self._remark]
 
     def _angles_deg(self) -> list[float]:
         cases = self.bench.study.attitudes
-        angles_deg = cases[0] if len(cases) == 1 else (0.0, 0.0, 0.0)
-        return [one if abs(one) <= 180 else (one + 180) % 360 - 180 for one in angles_deg]
+        return list(cases[0] if len(cases) == 1 else (0.0, 0.0, 0.0))
 
     def _choose(self, attitude: Any) -> None:
         self.bench.change(attitude=self._angles_deg() if attitude == FREE else attitude)
@@ -44,6 +43,9 @@ class AttitudePanel(Panel):
         angles_deg = self._angles_deg()
         angles_deg[axis] = angle_deg
         self.bench.change(attitude=angles_deg)
+
+    def _turn_as_typed(self, axis: int, typed: str) -> None:
+        self._turn(axis, parse_number(typed))
 
     def _follow(self) -> None:
         cases, chosen = self.bench.design.attitudes, self.bench.settings.attitude
@@ -60,16 +62,17 @@ class AttitudePanel(Panel):
             chosen = chosen if isinstance(chosen, tuple) else "average"
         self._choice.offer(options)
         self._choice.show(FREE if isinstance(chosen, tuple) else chosen)
-        for slider, angle_deg in zip(self._sliders, self._angles_deg(), strict=True):
-            slider.show(angle_deg)
         is_average = len(self.bench.study.attitudes) > 1
-        (self.add_class if is_average else self.remove_class)("mm-averaged")
+        for slider, box, angle in zip(self._sliders, self._boxes, self._angles_deg(), strict=True):
+            slider.show(angle if abs(angle) <= 180 else (angle + 180) % 360 - 180)
+            box.show("" if is_average else number_text(angle))
+        self._set_class("averaged", is_average)
         self._remark.value = html.escape(self._remarks(is_average))
 
     def _remarks(self, is_average: bool) -> str:
         settings, remarks = self.bench.settings, []
         if is_average:
-            remarks.append("Move a slider to fly one attitude.")
+            remarks.append("Set an angle, in degrees, to fly one attitude.")
         elif settings.attitude in ("best", "worst"):
             remarks.append(f"Case {self.bench._case.number}, over the whole mission.")
         held = [

@@ -15,6 +15,7 @@ class EnvironmentPanel(Panel):
     def _build(self) -> list[Any]:
         self._target = Choice(self._link, "Flux in", lambda _: None)
         self._form = ModelForm(self._link, "Model", Environment, self._set_model)
+        self._phase_in_view: str | None = None
         return [self._target, self._form]
 
     def _environments(self, phase: str) -> list[Environment]:
@@ -37,5 +38,9 @@ class EnvironmentPanel(Panel):
                 for number in range(len(phase.environments))
             ]
         )
+        in_view = self.bench.settings.phase
+        if in_view != self._phase_in_view and in_view and self._environments(in_view):
+            self._target.show((in_view, 0))
+        self._phase_in_view = in_view
         phase, number = self._target.value
         self._form.show((phase, number), self._environments(phase)[number])

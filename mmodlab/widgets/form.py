@@ -35,11 +35,13 @@ class ModelForm(widgets.VBox):
     ) -> None:
         self._link, self._family, self._apply = link, family, apply
         self.subject = self._model = self._shown_for = UNSET
+        self._earlier: dict[tuple[Any, type], Any] = {}
         self._kind: type = type(None)
         self._fields: dict[str, Field] = {}
         # What each field was filled with. Text that is left alone is not read again.
         self._filled: dict[str, tuple[Any, Any]] = {}
         self._kinds = Choice(link, label, self._change_kind)
+        self._kinds.message.is_passing = True
         self._about = words()
         self._rows = column()
         self._message = Message(link, label)
@@ -50,6 +52,9 @@ class ModelForm(widgets.VBox):
         """`subject` is whose model it is. What is half typed stays, until either changes."""
         if (subject, self._link.bench._restarts) == self._shown_for and model is self._model:
             return
+        if self._shown_for is UNSET or self._shown_for[1] != self._link.bench._restarts:
+            self._earlier.clear()
+        self._earlier[subject, type(model)] = model
         self._shown_for = subject, self._link.bench._restarts
         self.subject, self._model = subject, model
         kinds = named_kinds(self._family)
@@ -60,12 +65,16 @@ class ModelForm(widgets.VBox):
         self._kinds.show(type(model))
         self._fill(type(model), lambda entry: getattr(model, entry.name))
 
-    def _change_kind(self, kind: type) -> None:
-        if kind is type(self._model):
-            self._fill(kind, lambda entry: getattr(self._model, entry.name))
-        else:
+    def _change_kind(self, kind: type) -> str:
+        """A kind that this subject has had comes back as it was."""
+        earlier = self._earlier.get((self.subject, kind))
+        if earlier is None:
             self._fill(kind, lambda entry: entry.starting_value(self._model))
+        else:
+            self._fill(kind, lambda entry: getattr(earlier, entry.name))
+        if kind is not type(self._model):
             self._submit()
+        return "" if earlier else "These starting values are carried over or typical: check them."
 
     def _fill(self, kind: type, value_of: Callable[[Entry], Any]) -> None:
         if kind is not self._kind:

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 Action = Callable[[], Any]
 BREATH_S = 0.002  # lets waiting events in between two pictures
+PAUSE_S = 0.25  # in a drag, before the charts catch up
 
 
 class Link:
@@ -33,6 +34,7 @@ class Link:
         self._loop, self._thread = running_loop(), threading.get_ident()
         self._is_busy = False
         self._next_picture: Any = None
+        self._is_dragging = False
         self._restarts = bench._restarts
         bench._listeners.append(self)
 
@@ -59,6 +61,9 @@ class Link:
         is_main = threading.get_ident() == self._thread
         if is_main and self._is_busy:  # the echo of a control that we are setting
             return
+        if not is_main:  # the main thread may be running a cell
+            for panel in self.panels:
+                panel._show_waiting(True)
         with self._lock:
             key = object() if is_click else message
             self._requests.pop(key, None)  # the newest goes last
@@ -113,21 +118,27 @@ class Link:
                 panel._refresh()
             for panel in self.panels:  # afterwards, since showing a new value clears its fault
                 panel._mark(self.is_stale)
+                panel._show_waiting(bool(self._requests))
         if self._loop is None:
             while self._draw_next():
                 pass
-        elif self._next_picture is None:
-            self._next_picture = self._loop.call_later(BREATH_S, self._draw_in_turn)
+            return
+        # A change that comes before the last one's pictures are done is part of a drag.
+        self._is_dragging = self._next_picture is not None
+        if self._is_dragging:
+            self._next_picture.cancel()
+        self._next_picture = self._loop.call_soon(self._draw_in_turn)
 
     def _draw_in_turn(self) -> None:
         self._next_picture = None
-        if self._draw_next() and self._loop is not None:
-            self._next_picture = self._loop.call_later(BREATH_S, self._draw_in_turn)
+        if (self._draw_next() or self._is_dragging) and self._loop is not None:
+            wait_s, self._is_dragging = PAUSE_S if self._is_dragging else BREATH_S, False
+            self._next_picture = self._loop.call_later(wait_s, self._draw_in_turn)
 
     def _draw_next(self) -> bool:
-        """The first picture that is out of date. During a drag, only the 3D view keeps up."""
+        """The first picture that is out of date. During a drag, only that one keeps up."""
         with self.busy():
-            in_order = sorted(self.panels, key=lambda panel: not panel._draws_first)
+            in_order = sorted(self.panels, key=lambda panel: panel._drawing_turn)
             return any(panel._redraw() for panel in in_order)
 
     def _show_progress(self, label: str, share: float) -> None:

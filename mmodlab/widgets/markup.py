@@ -52,18 +52,15 @@ def verdict_card(outcome: Verdict) -> str:
 
 def selection_card(bench: Bench, total_failures: float) -> str:
     """Never a pass or a fail: the requirement is on the whole."""
-    chosen, selection = bench.settings, bench.selection
-    if not (chosen.phase or chosen.population or chosen.region):
-        body = _line(bench.study.title, "mm-title") + _line(
-            f"{total_failures:.3e} expected failures"
-        )
-        return _card("mm-in-view", "Study", body)
-    heading = f"In view: {bench._scope()}"
-    if not (selection["phase_assessed"].any() and selection["region_assessed"].any()):
-        return _card("mm-in-view", heading, '<div class="mm-title">Not assessed</div>')
+    if not any(bench._in_view()):
+        lines = _line(bench.study.title, "mm-title") + "".join(map(_line, bench.study.notes[:1]))
+        return _card("mm-in-view", f"Study ({total_failures:.3e} expected failures)", lines)
+    heading, selection = f"In view: {bench._scope()}", bench.selection
+    if not bench._is_assessed():
+        return _card("mm-in-view", heading, _line("Not assessed", "mm-title"))
     failures = failures_along(selection, "region").sum()
     facts = [f"{100 * failures / (total_failures or 1):.3g} % of all failures"]
-    if chosen.region:
+    if bench.settings.region:
         facts += [f"{selection['area_m2'].item():.3g} m²", f"shield {selection['shield'].item()}"]
     return _card("mm-in-view", heading, _chance(probability(failures)) + _line(", ".join(facts)))
 
@@ -79,7 +76,9 @@ def drivers_card(bench: Bench) -> str:
     )
     is_part = bench.settings.phase or bench.settings.population
     heading = f"Driven by ({bench._scope(but_not='region')})" if is_part else "Driven by"
-    return _card("mm-drivers", heading, rows or "No failures")
+    if not rows:
+        rows = "No failures" if bench._is_assessed(but_not="region") else "Not assessed"
+    return _card("mm-drivers", heading, rows)
 
 
 def caveats(outcome: Verdict, notes: tuple[str, ...]) -> str:
@@ -92,8 +91,9 @@ def caveats(outcome: Verdict, notes: tuple[str, ...]) -> str:
     beyond = [f"{100 * one:.1f} % on {what}" for what, one in shares.items() if one >= LEAST_SHARE]
     brief = [f"Failures rest {', '.join(beyond)}"] * bool(beyond)
     brief += [f"Not assessed: {', '.join(outcome.not_assessed)}"] * bool(outcome.not_assessed)
+    brief += ["The study's notes are under Mission"] * bool(notes)
     whole = "\n".join([*(": ".join(line) for line in outcome._caveats()), *notes])
-    return f'<div title="{escape(whole)}">{escape(" · ".join([*brief, *notes]))}</div>'
+    return f'<div title="{escape(whole)}">{escape(" · ".join(brief))}</div>'
 
 
 def colour_legend(faces: ColouredFaces) -> str:
@@ -136,9 +136,9 @@ def region_numbers(contour: xr.Dataset, region: str) -> str:
         )
 
     return (
-        f"<b>{escape(region)}</b>: {mean('failures_per_m2', areas_m2)} failures and "
-        f"{mean('impacts_per_m2', areas_m2)} impacts per m², at "
-        f"{mean('mean_speed_km_s', impacts)} km/s; k = {mean('k_factor', areas_m2)}"
+        f"<b>{escape(region)}</b>: {mean('failures_per_m2', areas_m2)} failures per m²<br>"
+        f"{contour.attrs['diameter_mm']:g} mm or more: {mean('impacts_per_m2', areas_m2)} impacts "
+        f"per m², at {mean('mean_speed_km_s', impacts)} km/s; k = {mean('k_factor', areas_m2)}"
     )
 
 

@@ -21,7 +21,7 @@ def _style() -> str:
 class Panel(widgets.VBox):
     """Takes a `Bench`, or anything that one opens."""
 
-    _draws_first = False
+    _drawing_turn = 1  # lower ones are drawn first
 
     def __init__(
         self, bench: Any = "msr_eev", *, _is_shown: bool = True, _is_inner: bool = False
@@ -73,6 +73,9 @@ class Panel(widgets.VBox):
     def _show_progress(self, progress: str) -> None:
         pass
 
+    def _show_waiting(self, is_waiting: bool) -> None:
+        pass
+
     def _embed(self, kind: type["Panel"], *arguments: Any, is_shown: bool = True) -> Any:
         is_shown = is_shown and self._is_shown
         panel = kind(self.bench, *arguments, _is_shown=is_shown, _is_inner=True)
@@ -103,14 +106,22 @@ class Panel(widgets.VBox):
             self._follow()
 
     def _mark(self, is_stale: bool) -> None:
-        (self.add_class if is_stale else self.remove_class)("mm-stale")
+        self._set_class("stale", is_stale)
+        self._set_class("behind", self._inputs_to_draw() is not UNSET)
 
-    def _redraw(self) -> bool:
-        """Draw its picture, if that is in sight and out of date."""
+    def _set_class(self, name: str, is_set: bool) -> None:
+        (self.add_class if is_set else self.remove_class)(f"mm-{name}")
+
+    def _inputs_to_draw(self) -> Any:
+        """UNSET unless its picture is in sight and out of date."""
         inputs = UNSET
         with self._trouble.reporting():
             inputs = self._picture_inputs() if self._is_shown else UNSET
-        if inputs is UNSET or (self._drawn is not UNSET and inputs == self._drawn):
+        return UNSET if self._drawn is not UNSET and inputs == self._drawn else inputs
+
+    def _redraw(self) -> bool:
+        inputs = self._inputs_to_draw()
+        if inputs is UNSET:
             return False
         self._drawn = inputs
         self._drawing_trouble.clear()
@@ -122,4 +133,5 @@ class Panel(widgets.VBox):
             except Exception:
                 self._show_nothing("Not drawn.")
                 raise
+        self._set_class("behind", False)
         return True

@@ -2,11 +2,13 @@
 
 from typing import Any
 
-from mmodlab.bench.entries import number_text, parse_number
+from mmodlab.bench.entries import entries
+from mmodlab.bench.settings import Settings
 from mmodlab.widgets.controls import Choice, Typed, or_all, row
 from mmodlab.widgets.panel import Panel
 
 EVERYTHING = {"phase": "Whole mission", "population": "All", "region": "All"}
+SIZE = entries(Settings)["diameter_mm"]
 
 
 class SelectionPanel(Panel):
@@ -17,7 +19,7 @@ class SelectionPanel(Panel):
         self._size = Typed(
             self._link,
             "Size (mm)",
-            lambda typed: self.bench.change(diameter_mm=parse_number(typed)),
+            lambda typed: self.bench.change(diameter_mm=SIZE.parse(typed)),
         )
         self._size.control.tooltip = "Impacts count particles of this size or more"
         phase, population, region = self._choices.values()
@@ -30,4 +32,4 @@ class SelectionPanel(Panel):
         for dim, choice in self._choices.items():
             choice.offer(or_all(EVERYTHING[dim], self.bench.result.variables[dim].values))
             choice.show(getattr(self.bench.settings, dim))
-        self._size.show(number_text(self.bench.settings.diameter_mm))
+        self._size.show(SIZE.as_text(self.bench.settings.diameter_mm))

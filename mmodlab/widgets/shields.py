@@ -21,7 +21,9 @@ class ShieldPanel(Panel):
         )
         self._users = words(classes="hint")
         self._form = ModelForm(self._link, "BLE", BLE, self._set)
+        self._restarts = self.bench._restarts
         curves = self._embed(ChartPanel, "ballistic_limit", (320, 170))
+        curves._drawing_turn = 2
         controls = column(self._target, self._uses, self._users, self._form)
         return [row(controls, curves, classes="shields")]
 
@@ -51,7 +53,8 @@ class ShieldPanel(Panel):
             + [(f"Region: {name}", ("region", name)) for name in by_region]
         )
         drawn = self.bench.settings.shield or next(iter(shields))
-        if drawn != self._shield():  # it was chosen from Python, or the bench was reset
+        if drawn != self._shield() or self._restarts != self.bench._restarts:
+            self._restarts = self.bench._restarts
             self._target.show(("shield", drawn))
         name = self._shield()
         is_region = self._target.value[0] == "region"

@@ -10,10 +10,11 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from mmodlab import plots
+from mmodlab.bench.figures import contour_looks, report_axes
 from mmodlab.plots.contour_3d import ContourScene, hidden_plotter, riskiest_view_deg
 from mmodlab.plots.contour_colours import ColouredFaces, coloured_faces
 from mmodlab.plots.contour_picture import label_picture, paint_flat, rendered
-from mmodlab.plots.live_view import NOT_CONNECTED, SHARPNESS, LiveView, can_be_live
+from mmodlab.plots.live_view import NOT_CONNECTED, QUALITY, SHARPNESS, LiveView, can_be_live
 from mmodlab.plots.opengl import NO_OPENGL, can_render
 from mmodlab.widgets import markup
 from mmodlab.widgets.controls import Choice, Field, Message, column, or_all, row, styled, words
@@ -39,7 +40,7 @@ HOW_TO = "Drag, scroll or click."
 class ViewPanel(Panel):
     """The contour on the spacecraft. Until a browser connects, or without OpenGL, it is still."""
 
-    _draws_first = True
+    _drawing_turn = 0
     _scene: Any = None  # a ContourScene, given OpenGL
     _live: Any = None  # a LiveView, given a kernel too
 
@@ -58,17 +59,16 @@ class ViewPanel(Panel):
 
     def figure(self) -> Figure:
         """The view as it is turned now, with its colour scale."""
-        chosen, contour = self.bench.settings, self.bench.contour()
-        faces = coloured_faces(contour, chosen.quantity, chosen.limits, chosen.region)
-        figure = Figure((8, 4.8), layout="constrained")
-        ax = figure.add_subplot()
+        quantity, contour = self.bench.settings.quantity, self.bench.contour()
+        looks = contour_looks(self.bench)
+        ax = report_axes(self.bench)
         if self._scene is None:
-            view: Any = {"view_deg": self._view_deg, "limits": chosen.limits}
-            plots.contour(contour, chosen.quantity, ax, highlight=chosen.region, **view)
+            plots.contour(contour, quantity, ax, view_deg=self._view_deg, **looks)
         else:
+            faces = coloured_faces(contour, quantity, **looks)
             ax.imshow(rendered(faces, self._scene.plotter.camera))
             label_picture(ax, contour, faces)
-        return figure
+        return ax.figure
 
     def close(self) -> None:
         if self._live is not None:
@@ -96,6 +96,7 @@ class ViewPanel(Panel):
             self._lock_scale,
             is_input=False,
         )
+        self._inside = Choice(link, "Fade", lambda name: change(see_through=name))
         self._turn = Choice(link, "View", self._turn_to, VIEWS_DEG, is_input=False)
         self._picking = Message(link, is_passing=True, is_input=False)
         self._scene = ContourScene(_quick_plotter()) if can_render() else None
@@ -107,6 +108,7 @@ class ViewPanel(Panel):
         side = (
             self._quantity,
             self._reference,
+            self._inside,
             self._turn,
             self._lock,
             self._picking,
@@ -152,17 +154,24 @@ class ViewPanel(Panel):
         self._lock.show(chosen.limits is not None)
         self._lock.control.disabled = self._reference.control.disabled = chosen.quantity == "region"
         self._turn.show(None)
+        self._inside.offer(or_all("No part", dict.fromkeys(self.bench.result["part"].values)))
+        self._inside.show(chosen.see_through)
 
     def _picture_inputs(self) -> Any:
         chosen = self.bench.settings
         seen = (chosen.phase, chosen.population, chosen.diameter_mm, chosen.reference)
-        return self.bench._case, *seen, chosen.quantity, chosen.limits, chosen.region
+        return (
+            self.bench._case,
+            *seen,
+            chosen.quantity,
+            chosen.limits,
+            chosen.region,
+            chosen.see_through,
+        )
 
     def _draw(self) -> None:
         chosen, contour = self.bench.settings, self.bench.contour()
-        is_there = chosen.region is not None and chosen.region in contour["region"].values
-        highlight = chosen.region if is_there else None
-        self._faces = faces = coloured_faces(contour, chosen.quantity, chosen.limits, highlight)
+        self._faces = faces = coloured_faces(contour, chosen.quantity, **contour_looks(self.bench))
         if self._scene is not None:
             self._scene.show(faces)
         if self._framed is not self.bench._opened:
@@ -210,7 +219,7 @@ class ViewPanel(Panel):
             figure.savefig(picture, format="jpeg", dpi=150, facecolor="white")
         else:
             self._scene.plotter.render_window.Render()
-            Image.fromarray(self._scene.plotter.image).save(picture, "jpeg", quality=92)
+            Image.fromarray(self._scene.plotter.image).save(picture, "jpeg", quality=QUALITY)
         self._still.value = picture.getvalue()
 
 
