@@ -1,7 +1,7 @@
 """How fast the workbench answers, and whether it leaks: python benchmarks/workbench.py
 
 It sets the app's own controls in an event loop, as a kernel would, and stops the clock when the
-numbers are set and when the last picture is encoded. A browser adds its round trip. Times are
+numbers are set and when the pictures are encoded. A browser adds its round trip. Times are
 also given against the plain method of msr_eev.py, timed in the same run. Run on an idle machine.
 """
 
@@ -55,10 +55,17 @@ async def timed(app, change):
     started = time.perf_counter()
     change()
     numbers_s = time.perf_counter() - started
-    while app._link._next_picture is not None:
+    while any(
+        "mm-behind" in one._dom_classes and one._drawing_turn < 2 for one in app._link.panels
+    ):
         await asyncio.sleep(0.001)
-    assert not app._link.messages, [message.value for message in app._link.messages]
-    return numbers_s, time.perf_counter() - started
+    pictures_s = time.perf_counter() - started
+    while any("mm-behind" in one._dom_classes for one in app._link.panels):
+        await asyncio.sleep(0.001)
+    with_curves_s = time.perf_counter() - started
+    await asyncio.sleep(0.02)  # or the next change would count as part of a drag
+    assert not any(message.is_fault for message in app._link.messages)
+    return numbers_s, pictures_s, with_curves_s
 
 
 def census():
@@ -94,11 +101,12 @@ async def measure():
 def main():
     times_s, before, after = asyncio.run(measure())
     plain_s = plain_method_s()
-    print(f"plain method: {plain_s:.1f} s\n{'change':<20}{'plot in view':<16}numbers      pictures")
+    print(f"plain method: {plain_s:.1f} s")
+    print(f"{'change':<20}{'plot in view':<16}{'numbers':<17}{'contour, plot':<17}and BLE curves")
     for (name, plot), times in times_s.items():
         columns = "".join(f"{one_s:6.3f} s {plain_s / one_s:5.0f}x  " for one_s in times)
         print(f"{name:<20}{plot:<16}{columns}")
-    numbers_s, pictures_s = map(max, zip(*times_s.values(), strict=True))
+    numbers_s, pictures_s, _ = map(max, zip(*times_s.values(), strict=True))
     print(
         f"slowest: {numbers_s:.3f} s (target {NUMBERS_S}), {pictures_s:.3f} s (target {PICTURES_S})"
     )

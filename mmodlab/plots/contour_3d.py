@@ -90,8 +90,6 @@ class ContourScene:
         self._outline = self._add_actor(color="black", line_width=2, lighting=False)
         self._shadows = self._add_actor(color=colours.SHADOW_COLOUR, opacity=colours.SHADOW_OPACITY)
         self._arrows = self._add_actor(ambient=0.7, diffuse=0.4)
-        # Plain blending is right for one faint colour, and far faster without a graphics card.
-        plotter.renderer.SetUseOIT(False)
         plotter.renderer.add_axes(viewport=(0, 0, 0.16, 0.26), color="dimgrey")
 
     def show(self, faces: ColouredFaces) -> None:
@@ -108,6 +106,8 @@ class ContourScene:
             _replace(self._outline, _outline(faces.corners_m[faces.is_highlighted]))
         if earlier is None or not np.array_equal(earlier.shadow_corners_m, faces.shadow_corners_m):
             _replace(self._shadows, polygons(faces.shadow_corners_m))
+        # Plain blending is right for the shadows' one colour, and faster without a graphics card.
+        self.plotter.renderer.SetUseOIT(bool(faces.is_faded.any()))
         rgba = faces.scale.rgba(faces.values)
         _paint(self._solid, rgba[is_solid])
         _paint(self._faded, rgba[~is_solid])

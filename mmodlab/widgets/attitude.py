@@ -23,7 +23,7 @@ class AttitudePanel(Panel):
         for axis, name in enumerate(("Roll", "Pitch", "Yaw")):
             # A slider's own read-out would round what is typed, and stop 270 at 180.
             slider = widgets.FloatSlider(description=name, min=-180, max=180, step=1, readout=False)
-            self._sliders.append(Field(self._link, slider, partial(self._turn, axis)))
+            self._sliders.append(Field(self._link, slider, partial(self._slide, axis)))
             self._boxes.append(Typed(self._link, f"{name} (°)", partial(self._turn_as_typed, axis)))
         rows = [
             row(*pair, classes="angle") for pair in zip(self._sliders, self._boxes, strict=True)
@@ -43,6 +43,9 @@ class AttitudePanel(Panel):
         angles_deg = self._angles_deg()
         angles_deg[axis] = angle_deg
         self.bench.change(attitude=angles_deg)
+
+    def _slide(self, axis: int, angle_deg: float) -> None:
+        self._turn(axis, round(angle_deg, 6))  # the browser sends such as 55.00000000000003
 
     def _turn_as_typed(self, axis: int, typed: str) -> None:
         self._turn(axis, parse_number(typed))

@@ -1,9 +1,10 @@
 """Between the panels and their bench: one request at a time, numbers first and pictures after.
 
-JupyterLab may deliver a widget's events on a thread of their own, while OpenGL and the 3D server
+A kernel may deliver a widget's events on a thread of their own, while OpenGL and the 3D server
 belong to the kernel's main thread. So events only leave a request, and the main thread serves it.
 """
 
+import math
 import threading
 import warnings
 from collections.abc import Callable, Iterator
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
     from mmodlab.widgets.panel import Panel
 
 Action = Callable[[], Any]
-BREATH_S = 0.002  # lets waiting events in between two pictures
+BREATH_S = 0.005  # after a picture, for it to be sent and for waiting events to come in
 PAUSE_S = 0.25  # in a drag, before the charts catch up
 
 
@@ -35,6 +36,7 @@ class Link:
         self._is_busy = False
         self._next_picture: Any = None
         self._is_dragging = False
+        self._drawn_at_s = -math.inf
         self._restarts = bench._restarts
         bench._listeners.append(self)
 
@@ -61,9 +63,6 @@ class Link:
         is_main = threading.get_ident() == self._thread
         if is_main and self._is_busy:  # the echo of a control that we are setting
             return
-        if not is_main:  # the main thread may be running a cell
-            for panel in self.panels:
-                panel._show_waiting(True)
         with self._lock:
             key = object() if is_click else message
             self._requests.pop(key, None)  # the newest goes last
@@ -92,6 +91,9 @@ class Link:
             self._show_progress("", 1)
 
     def _serve(self) -> None:
+        if self._loop is not None and self._loop.time() < self._drawn_at_s + BREATH_S:
+            self._loop.call_at(self._drawn_at_s + BREATH_S, self._serve)
+            return
         with self._lock:
             requests, self._requests = self._requests, {}
         if not requests:
@@ -118,7 +120,6 @@ class Link:
                 panel._refresh()
             for panel in self.panels:  # afterwards, since showing a new value clears its fault
                 panel._mark(self.is_stale)
-                panel._show_waiting(bool(self._requests))
         if self._loop is None:
             while self._draw_next():
                 pass
@@ -132,6 +133,7 @@ class Link:
     def _draw_in_turn(self) -> None:
         self._next_picture = None
         if (self._draw_next() or self._is_dragging) and self._loop is not None:
+            self._drawn_at_s = self._loop.time()
             wait_s, self._is_dragging = PAUSE_S if self._is_dragging else BREATH_S, False
             self._next_picture = self._loop.call_later(wait_s, self._draw_in_turn)
 

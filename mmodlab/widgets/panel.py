@@ -73,9 +73,6 @@ class Panel(widgets.VBox):
     def _show_progress(self, progress: str) -> None:
         pass
 
-    def _show_waiting(self, is_waiting: bool) -> None:
-        pass
-
     def _embed(self, kind: type["Panel"], *arguments: Any, is_shown: bool = True) -> Any:
         is_shown = is_shown and self._is_shown
         panel = kind(self.bench, *arguments, _is_shown=is_shown, _is_inner=True)

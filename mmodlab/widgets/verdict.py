@@ -37,8 +37,5 @@ class VerdictPanel(Panel):
         )
         self._stale.value = html.escape(" ".join([STALE, *faults])) if is_stale else ""
 
-    def _show_waiting(self, is_waiting: bool) -> None:
-        self._set_class("waiting", is_waiting)
-
     def _show_progress(self, progress: str) -> None:
         self._progress.value = html.escape(progress)
