@@ -16,6 +16,7 @@ dependencies:
   - pillow>=10.1
   - psutil>=6.0
   - scipy>=1.15
+  - threadpoolctl>=3.5
   - tqdm>=4.66
   - xarray>=2025.1
   - pip

@@ -52,10 +52,9 @@ def element_totals(
         hitting_m2 = np.sum([fluence_m2(one, diameter_cm) for one in group], axis=0)
         region_tumbling_m2[first.regions] += hitting_m2[:, 0].sum() / 4
         for view in views:
-            is_diffuse = first.component.is_diffuse
             by_sample = [
-                failure_sums(view, is_diffuse, region_shield, failing_m2),
-                *impact_sums(view, is_diffuse, hitting_m2),
+                failure_sums(view, region_shield, failing_m2),
+                *impact_sums(view, hitting_m2),
             ]
             gather, bare_m2 = _gathering(elements, view.exposure.samples, first.faces)
             sums += [gather @ row for row in by_sample]

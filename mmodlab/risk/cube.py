@@ -14,6 +14,7 @@ from mmodlab.errors import InputError, located
 from mmodlab.parameters import Range
 from mmodlab.risk.encounter import Encounter, sharing_views
 from mmodlab.risk.exposure import Exposure, angle_nodes_deg
+from mmodlab.risk.scene import View
 
 
 def impact_rates(
@@ -32,11 +33,7 @@ def impact_rates(
         patterns = np.hstack([pattern for pattern, _ in factors])
         starts = np.cumsum([len(to_bins) for _, to_bins in factors])[:-1]
         for view in views:
-            if group[0].component.is_diffuse:
-                to_bins = _nodes_to_bins(angle_edges_deg)
-                areas_m2 = view.exposure.cross_sections_m2.transpose(0, 2, 1) @ to_bins
-            else:
-                areas_m2 = _bin_exact_angles(view.exposure, angle_edges_deg)
+            areas_m2 = _areas_by_angle_bin(view, angle_edges_deg)
             for attitude, spread in view.spreads.items():
                 by_pattern = np.split(np.tensordot(spread @ patterns, areas_m2, (0, 0)), starts)
                 for one, impacts, (_, to_speeds) in zip(group, by_pattern, factors, strict=True):
@@ -118,8 +115,17 @@ def _flux_by_speed_bin(component: Component, edges_km_s: Array) -> tuple[Array, 
     return flux_m2_yr @ to_bins, np.eye(to_bins.shape[1])
 
 
+def _areas_by_angle_bin(view: View, edges_deg: Array) -> Array:
+    """Cross-section (beam, region, angle bin)."""
+    if view.is_diffuse:
+        return view.exposure.cross_sections_m2.transpose(0, 2, 1) @ _nodes_to_bins(edges_deg)
+    return view.recall(
+        "angle bins", edges_deg.tobytes(), lambda: _bin_exact_angles(view.exposure, edges_deg)
+    )
+
+
 def _bin_exact_angles(exposure: Exposure, edges_deg: Array) -> Array:
-    """Cross-section (beam, region, angle bin), from each sample's own angle."""
+    """From each sample's own angle."""
     samples, region_count = exposure.samples, exposure.cross_sections_m2.shape[2]
     bin_count = len(edges_deg) - 1
     # The allowance keeps an angle that is exactly on an edge in the bin that starts there.

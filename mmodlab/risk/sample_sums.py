@@ -40,7 +40,7 @@ _kept_by_is_diffuse: dict[bool, LRUCache[Any, list[_Block]]] = {
 _lock = Lock()
 
 
-def failure_sums(view: View, is_diffuse: bool, region_shield: Array, failing_m2: Array) -> Array:
+def failure_sums(view: View, region_shield: Array, failing_m2: Array) -> Array:
     """Failures at each sample, from fluences shaped (shield, direction, angle node)."""
     tables_m2 = np.array([(view.mean_spread @ one_m2).ravel() for one_m2 in failing_m2])
     rises_m2 = np.diff(tables_m2, append=0)
@@ -49,10 +49,10 @@ def failure_sums(view: View, is_diffuse: bool, region_shield: Array, failing_m2:
         shield = region_shield[block.region]
         return block.cosines @ tables_m2[shield] + block.upper_cosines @ rises_m2[shield]
 
-    return _sums(view.exposure, is_diffuse, add_up, 1)[0].clip(0)
+    return _sums(view, add_up, 1)[0].clip(0)
 
 
-def impact_sums(view: View, is_diffuse: bool, hitting_m2: Array) -> Array:
+def impact_sums(view: View, hitting_m2: Array) -> Array:
     """Sums (column, sample) of columns (direction, column) that are the same at every angle."""
 
     def compute() -> Array:
@@ -60,8 +60,7 @@ def impact_sums(view: View, is_diffuse: bool, hitting_m2: Array) -> Array:
         tables_m2 = (view.mean_spread @ hitting_m2).T.repeat(node_count, axis=1)
         # One column at a time: scipy's product with several is ten times slower.
         return _sums(
-            view.exposure,
-            is_diffuse,
+            view,
             lambda block: np.array([block.cosines @ one_m2 for one_m2 in tables_m2]),
             len(tables_m2),
         )
@@ -69,10 +68,8 @@ def impact_sums(view: View, is_diffuse: bool, hitting_m2: Array) -> Array:
     return view.recall("impact sums", hitting_m2.tobytes(), compute)
 
 
-def _sums(
-    exposure: Exposure, is_diffuse: bool, add_up: Callable[[_Block], Array], count: int
-) -> Array:
-    samples = exposure.samples
+def _sums(view: View, add_up: Callable[[_Block], Array], count: int) -> Array:
+    exposure, samples, is_diffuse = view.exposure, view.exposure.samples, view.is_diffuse
     sums = np.zeros((count, len(samples.region)))
 
     def use(block: _Block) -> _Block:

@@ -37,6 +37,7 @@ class View:
     exposure: Exposure
     spreads: dict[int, sparse.csr_array]  # by position in the attitudes: (beam, direction)
     attitude_count: int  # of all the views that go with this one
+    is_diffuse: bool
     _last: dict[Hashable, tuple[Any, Any]] = field(default_factory=dict)
 
     def recall(self, what: Hashable, inputs: Any, compute: Callable[[], Any]) -> Any:
@@ -72,9 +73,12 @@ class Scene:
 
     def views(self, component: Component, attitudes: Sequence[Attitude]) -> Iterator[View]:
         """Views whose impacts add up to the component's, at each attitude."""
-        if component.is_diffuse:
-            yield from self._diffuse_views(component, attitudes)
-            return
+        if component.is_diffuse or len(attitudes) == 1:
+            yield from self._kept_views(component, attitudes)
+        else:  # each has a table of its own, so they are made one at a time
+            yield from self._stream_views(component, attitudes)
+
+    def _stream_views(self, component: Component, attitudes: Sequence[Attitude]) -> Iterator[View]:
         count = len(component.directions)
         turned = np.concatenate([to_model_frame(component.directions, one) for one in attitudes])
         with self._lock:
@@ -82,19 +86,27 @@ class Scene:
         table_shape = (len(angle_nodes_deg(is_diffuse=False)), self.surface.region_count)
         for case in range(len(attitudes)):
             exposure = Exposure.of(samples, beams[case * count : (case + 1) * count], table_shape)
-            yield View(exposure, {case: sparse.eye_array(count, format="csr")}, len(attitudes))
+            yield View(
+                exposure,
+                {case: sparse.eye_array(count, format="csr")},
+                len(attitudes),
+                is_diffuse=False,
+            )
 
     @cachedmethod(
         lambda self: self._views,
         key=lambda _, component, attitudes: (component.directions_key, *attitudes),
         lock=lambda self: self._lock,
     )
-    def _diffuse_views(self, component: Component, attitudes: Sequence[Attitude]) -> list[View]:
+    def _kept_views(self, component: Component, attitudes: Sequence[Attitude]) -> list[View]:
+        if not component.is_diffuse:
+            return list(self._stream_views(component, attitudes))
         return [
             View(
                 exposure,
                 {case: _spread(component, one, sky) for case, one in enumerate(attitudes)},
                 len(attitudes),
+                is_diffuse=True,
             )
             for exposure, sky in self._diffuse_exposures
         ]
@@ -144,4 +156,7 @@ def _spread(component: Component, attitude: Attitude, sky: FineSky | None) -> sp
 def _view_bytes(views: list[View]) -> int:
     """Never under a 40th of the cache, or a slider's trail of attitudes would pile up in it."""
     size = 20 * sum(spread.nnz for view in views for spread in view.spreads.values())
+    size += 16 * sum(len(view.exposure.samples.region) for view in views)  # what it will recall
+    # A diffuse sky's tables belong to the scene, and a stream's to its view.
+    size += sum(view.exposure.cross_sections_m2.nbytes for view in views if not view.is_diffuse)
     return max(size, KEPT_VIEW_BYTES // 40)

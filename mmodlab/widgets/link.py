@@ -9,7 +9,10 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import TYPE_CHECKING, Any
+
+from threadpoolctl import ThreadpoolController
 
 from mmodlab.bench.bench import Bench
 from mmodlab.errors import InputError
@@ -23,6 +26,11 @@ if TYPE_CHECKING:
 Action = Callable[[], Any]
 BREATH_S = 0.005  # after a picture, for it to be sent and for waiting events to come in
 PAUSE_S = 0.25  # in a drag, before the charts catch up
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()
 
 
 class Link:
@@ -84,7 +92,8 @@ class Link:
         """While we set controls, and so must not take their events for the user's."""
         was_busy, self._is_busy = self._is_busy, True
         try:
-            with progress_to(self._show_progress):
+            # BLAS's threads spin after a product, on the cores that the pictures then need.
+            with progress_to(self._show_progress), _thread_pools().limit(limits=1, user_api="blas"):
                 yield
         finally:
             self._is_busy = was_busy
