@@ -336,6 +336,22 @@ def test_a_click_selects_the_region_under_it(app):
         assert app.bench.settings.region == region
 
 
+@NEEDS_OPENGL
+def test_if_the_server_cannot_start_the_view_is_still_and_says_why(monkeypatch):
+    def refuse():
+        raise OSError("no port is free")
+
+    async def start():
+        panel = mm.widgets.ViewPanel(probe_study())
+        await asyncio.sleep(0.01)
+        assert "no port is free" in shown(panel) and "Still picture" in shown(panel)
+        assert bytes(panel._still.value).startswith(b"\xff\xd8")
+        panel.close()
+
+    monkeypatch.setattr("mmodlab.plots.live_view._server", refuse)
+    asyncio.run(start())
+
+
 def test_without_opengl_the_picture_is_flat_and_says_why(monkeypatch):
     monkeypatch.setattr("mmodlab.widgets.view.can_render", lambda: False)
     monkeypatch.setattr(pv, "Plotter", lambda **_: pytest.fail("this would kill the kernel"))

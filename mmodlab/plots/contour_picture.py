@@ -1,6 +1,7 @@
 """A contour as a picture in a matplotlib figure, or live in a notebook."""
 
 import base64
+import html
 import io
 import textwrap
 
@@ -88,6 +89,7 @@ def show_contour(
     LiveView(
         plotter,
         on_page=lambda page: frame.set_trait("value", f"{box}{page}</div>"),
+        on_failure=lambda why: caption.set_trait("value", html.escape(why)),
         on_connect=lambda: caption.set_trait("value", ""),
     )
     display(VBox([frame, caption]))

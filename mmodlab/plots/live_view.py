@@ -57,16 +57,23 @@ class LiveView:
         self,
         plotter: pv.Plotter,
         on_page: Callable[[str], None],
+        on_failure: Callable[[str], None],
         on_connect: Callable[[], None] = lambda: None,
         on_click: Callable[[float, float], None] = lambda x, y: None,
     ) -> None:
         self._name = f"view_{secrets.token_hex(4)}"
         self._window = _Window(plotter, on_connect, on_click)
-        self._on_page = on_page
+        self._on_page, self._on_failure = on_page, on_failure
         self._stream: Any = None
         self._starting = asyncio.ensure_future(self._start())
 
     async def _start(self) -> None:
+        try:
+            await self._serve_page()
+        except Exception as error:  # a task's exception would only reach a log
+            self._on_failure(f"The live view's server did not start: {error!r}")
+
+    async def _serve_page(self) -> None:
         server = _server()
         await asyncio.shield(server.ready)
         with DivLayout(server, template_name=self._name):

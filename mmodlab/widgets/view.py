@@ -99,10 +99,15 @@ class ViewPanel(Panel):
         self._inside = Choice(link, "Fade", lambda name: change(see_through=name))
         self._turn = Choice(link, "View", self._turn_to, VIEWS_DEG, is_input=False)
         self._picking = Message(link, is_passing=True, is_input=False)
+        server_trouble = Message(link, is_input=False)
         self._scene = ContourScene(_quick_plotter()) if can_render() else None
         if can_be_live():
             self._live = LiveView(
-                self._scene.plotter, self._show_page, self._connected, self._clicked
+                self._scene.plotter,
+                self._show_page,
+                server_trouble.fault,
+                self._connected,
+                self._clicked,
             )
         layers = (self._still, self._frame, self._instead, self._numbers, self._caption)
         side = (
@@ -115,7 +120,8 @@ class ViewPanel(Panel):
             self._legend,
         )
         return [
-            row(column(*layers, classes="stage"), column(*side, classes="side"), classes="view")
+            row(column(*layers, classes="stage"), column(*side, classes="side"), classes="view"),
+            server_trouble,
         ]
 
     def _show_page(self, page: str) -> None:
@@ -152,7 +158,7 @@ class ViewPanel(Panel):
         )
         self._reference.show(chosen.reference)
         self._lock.show(chosen.limits is not None)
-        self._lock.control.disabled = self._reference.control.disabled = chosen.quantity == "region"
+        self._lock.control.disabled = chosen.quantity == "region"
         self._turn.show(None)
         self._inside.offer(or_all("No part", dict.fromkeys(self.bench.result["part"].values)))
         self._inside.show(chosen.see_through)
