@@ -92,10 +92,11 @@ def test_the_workbench_on_a_hub(eev, tmp_path):
         expect_numbers_of(page, turned)
         pixels = after_change(view, pixels)
 
-        drag(page, page.locator(".noUi-handle").last, 60)
-        settled_pixels(page.locator(".mm-app"))
-        yaw_deg = float(control(page, "Yaw (°)").input_value())
+        handle = page.locator(".noUi-handle").last
+        drag(page, handle, 60)
+        yaw_deg = round(float(handle.get_attribute("aria-valuenow")))
         assert yaw_deg > 90
+        expect(control(page, "Yaw (°)")).to_have_value(str(yaw_deg))
         turned = turned.with_attitudes([[90, 90, yaw_deg]])
         expect_numbers_of(page, turned)
 

@@ -110,6 +110,12 @@ def test_controls_make_the_study_that_python_would(app):
     assert (control(app, "BLE").label, field(app, "pass").control.value) == ("sla561v", "0.5")
 
 
+def test_a_sliders_rounding_noise_is_dropped_but_not_sent_back(app):
+    control(app, "Roll").value = 55.00000000000003
+    assert app.study.attitudes == ((55, 0, 0),)
+    assert control(app, "Roll").value == 55.00000000000003
+
+
 def test_controls_follow_changes_from_python(app):
     thin = mm.ble.CarbonPhenolic(thickness_cm=0.125)
     app.bench.change(design=app.study.with_shield("wall", thin), attitude=[1, 2, 3], phase="pass")
