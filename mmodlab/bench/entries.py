@@ -108,7 +108,7 @@ class Entry:
 
 
 def entries(kind: type) -> dict[str, Entry]:
-    """None for a BLE that is a function, or an object of the user's own."""
+    """Empty for a BLE that is a function, or an object of the user's own."""
     declared = fields(kind) if issubclass(kind, Parameters) else ()
     return {one.name: Entry(one) for one in declared if one.init}
 

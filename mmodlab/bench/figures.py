@@ -82,7 +82,7 @@ def _curve_inputs(bench: BenchState) -> tuple[Any, float, float]:
     layout = Layout(bench.study)
     component = (layout.selected(chosen.phase, chosen.population) or layout.encounters)[0].component
     top_km_s = np.clip(1.1 * component.speeds_km_s.max(), 16, 40)
-    return shields[chosen.shield or next(iter(shields))], component.density_g_cm3, float(top_km_s)
+    return shields[bench._shield_in_view()], component.density_g_cm3, float(top_km_s)
 
 
 def _curves(bench: BenchState, ax: Axes) -> None:
@@ -150,7 +150,7 @@ def full_figure(bench: BenchState, name: str) -> Figure:
     ax = report_axes(bench)
     (_contour if name == "contour" else CHARTS[name].draw)(bench, ax)
     if name == "ballistic_limit":
-        shield = bench.settings.shield or next(iter(bench.study.shields))
+        shield = bench._shield_in_view()
         about = f"{shield}: {describe_model(bench.study.shields[shield], None)}"
         ax.set_title(textwrap.fill(about, 80), pad=22, parse_math=False)
     return ax.figure

@@ -182,6 +182,9 @@ class BenchState:
             for one in layout.selected(phase, population)
         )
 
+    def _shield_in_view(self) -> str:
+        return self._settings.shield or next(iter(self.design.shields))
+
     def _in_view(self, but_not: str = "") -> tuple[str | None, ...]:
         return tuple(None if dim == but_not else getattr(self._settings, dim) for dim in VIEW_DIMS)
 

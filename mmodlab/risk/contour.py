@@ -14,7 +14,7 @@ from mmodlab.geometry.elements import Elements
 from mmodlab.geometry.samples import Samples
 from mmodlab.risk.encounter import (
     Encounter,
-    failing_fluence_m2,
+    failing_fluences_m2,
     failing_shares,
     fluence_m2,
     sharing_views,
@@ -47,8 +47,7 @@ def element_totals(
     shares = failing_shares(encounters, bles, region_shields)
     for group, views in sharing_views(encounters):
         first = group[0]
-        shields, region_shield = np.unique(region_shields[first.regions], return_inverse=True)
-        failing_m2 = np.array([failing_fluence_m2(group, shares, name) for name in shields])
+        failing_m2, region_shield = failing_fluences_m2(group, shares, region_shields)
         hitting_m2 = np.sum([fluence_m2(one, diameter_cm) for one in group], axis=0)
         region_tumbling_m2[first.regions] += hitting_m2[:, 0].sum() / 4
         for view in views:

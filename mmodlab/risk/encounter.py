@@ -99,12 +99,19 @@ def _failing_table(component: Component, ble: Any) -> Array:
     return np.stack([failing, untested, beyond_law, unsound], axis=-1)
 
 
-def failing_fluence_m2(group: list[Encounter], shares: FailingShares, shield: str) -> Array:
-    """Particles per m² that make the shield fail, by direction and angle node."""
-    fluences = (
-        one.component.flux_m2_yr @ (shares[one, shield][..., 0] * one.duration_yr) for one in group
-    )
-    return sum(fluences, next(fluences))
+def failing_fluences_m2(
+    group: list[Encounter], shares: FailingShares, region_shields: Array
+) -> tuple[Array, Array]:
+    """Particles per m² that make a shield fail (shield, direction, angle node), and which of those
+    shields each of the scene's regions has."""
+    first = group[0]
+    shields, region_shield = np.unique(region_shields[first.regions], return_inverse=True)
+    node_count = len(angle_nodes_deg(first.component.is_diffuse))
+    fluences_m2 = np.zeros((len(shields), len(first.component.directions), node_count))
+    for fluence, shield in zip(fluences_m2, shields, strict=True):
+        for one in group:
+            fluence += one.component.flux_m2_yr @ (shares[one, shield][..., 0] * one.duration_yr)
+    return fluences_m2, region_shield
 
 
 def fluence_m2(encounter: Encounter, diameter_cm: float) -> Array:

@@ -11,7 +11,7 @@ from mmodlab.arrays import Array
 from mmodlab.orbits.attitude import to_model_frame
 from mmodlab.risk.encounter import (
     Encounter,
-    failing_fluence_m2,
+    failing_fluences_m2,
     failing_shares,
     fluence_m2,
     sharing_views,
@@ -33,9 +33,9 @@ def failures_by_direction(
     shares = failing_shares(encounters, bles, region_shields)
     for group, views in sharing_views(encounters):
         first, component = group[0], group[0].component
-        shields, region_shield = np.unique(region_shields[first.regions], return_inverse=True)
-        to_shields = np.eye(len(shields))[region_shield] * counted[first.regions, None]
-        failing_m2 = np.stack([failing_fluence_m2(group, shares, one) for one in shields], axis=2)
+        by_shield_m2, region_shield = failing_fluences_m2(group, shares, region_shields)
+        to_shields = np.eye(len(by_shield_m2))[region_shield] * counted[first.regions, None]
+        failing_m2 = by_shield_m2.transpose(1, 2, 0)
         failures = np.zeros(len(component.directions))
         for view in views:
             by_beam_m2 = view.exposure.cross_sections_m2 @ to_shields

@@ -9,6 +9,7 @@ import xarray as xr
 
 from mmodlab.errors import InputError, located
 from mmodlab.risk.verdict import verdicts_of
+from mmodlab.study.definition import named
 from mmodlab.study.study import Study
 
 
@@ -57,7 +58,7 @@ def difference_contour(
     for part in shared:
         here, there = parts == part, earlier_parts == part
         if not np.array_equal(contour["face"].values[here], earlier["face"].values[there]) or (
-            _mesh(study, part) != _mesh(reference, part)
+            named("part", part, study.parts).mesh != named("part", part, reference.parts).mesh
         ):
             raise InputError(
                 f"part {part!r} has another shape in the reference. Compare the two in a table."
@@ -72,10 +73,6 @@ def difference_contour(
     for variable in difference.values():
         variable.attrs["long_name"] = f"change in {variable.attrs['long_name']}"
     return difference
-
-
-def _mesh(study: Study, name: str) -> object:
-    return next(part.mesh for part in study.parts if part.name == name)
 
 
 def _ratio(top: float, bottom: float) -> float:

@@ -52,7 +52,7 @@ class ShieldPanel(Panel):
             [(f"Shield: {name}", ("shield", name)) for name in shields]
             + [(f"Region: {name}", ("region", name)) for name in by_region]
         )
-        drawn = self.bench.settings.shield or next(iter(shields))
+        drawn = self.bench._shield_in_view()
         if drawn != self._shield() or self._restarts != self.bench._restarts:
             self._restarts = self.bench._restarts
             self._target.show(("shield", drawn))
