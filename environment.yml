@@ -15,6 +15,7 @@ dependencies:
   - pandas>=2.2
   - pillow>=10.1
   - psutil>=6.0
+  - pyerfa>=2.0.1.3
   - scipy>=1.15
   - threadpoolctl>=3.5
   - tqdm>=4.66

@@ -3,15 +3,17 @@
 from importlib import import_module
 from typing import Any
 
-from mmodlab import ble, environment, geometry, trade
+from mmodlab import ble, environment, geometry, orbits, trade
 from mmodlab.errors import InputError
 from mmodlab.formats.exports import export
 from mmodlab.formats.meshes import read_mesh
 from mmodlab.formats.netcdf import load, save
 from mmodlab.formats.shots import read_shots
-from mmodlab.formats.tables import read_diameter_table, read_speed_table, read_streams
+from mmodlab.formats.tables import read_diameter_table, read_speed_table, read_states, read_streams
 from mmodlab.orbits import Orbit
-from mmodlab.risk.verdict import risk_table, verdict
+from mmodlab.risk.tables import risk_table
+from mmodlab.risk.verdict import verdict
+from mmodlab.study.consequences import FailureMode
 from mmodlab.study.part import Part
 from mmodlab.study.phase import Phase
 from mmodlab.study.reader import load_study
@@ -21,6 +23,7 @@ from mmodlab.study.writer import save_study
 from mmodlab.version import __version__
 
 __all__ = [
+    "FailureMode",
     "InputError",
     "Orbit",
     "Part",
@@ -33,10 +36,12 @@ __all__ = [
     "geometry",
     "load",
     "load_study",
+    "orbits",
     "read_diameter_table",
     "read_mesh",
     "read_shots",
     "read_speed_table",
+    "read_states",
     "read_streams",
     "risk_table",
     "save",

@@ -16,7 +16,8 @@ from mmodlab.bundled import sample_names
 from mmodlab.errors import InputError
 from mmodlab.formats.netcdf import check_result_destination, save
 from mmodlab.lab import DEFAULT_FOLDER, open_lab
-from mmodlab.risk.verdict import risk_table, verdict
+from mmodlab.risk.tables import risk_table
+from mmodlab.risk.verdict import verdict
 from mmodlab.study.reader import load_study
 from mmodlab.study.study import Study
 from mmodlab.version import __version__
@@ -109,6 +110,8 @@ def _as_text(study: Study, result: xr.Dataset) -> str:
         blocks.append(
             _titled("Riskiest regions", regions.iloc[np.argsort(-regions.values[:, -1])[:5]])
         )
+    if "consequence" in result.dims:
+        blocks.append(_titled("By consequence", risk_table(result, "part", "consequence")))
     return "\n\n".join([*filter(None, blocks), str(verdict(result))])
 
 
@@ -133,6 +136,15 @@ def _as_json(result: xr.Dataset) -> dict[str, Any]:
         "shield_mass_kg": outcome.shield_mass_kg,
         "area_without_mass_m2": outcome.area_without_mass_m2,
         "notes": result.attrs.get("notes", "").splitlines(),
+        "model_notes": outcome.model_notes,
+        "warnings": outcome.warnings,
+        "consequences": {
+            name: {
+                key: getattr(one, key)
+                for key in ("failures", "probability_of_failure", "requirement", "passes")
+            }
+            for name, one in outcome.consequences.items()
+        },
         "rows": cells[["phase", "attitude", "population", "region", "shield", "failures"]].to_dict(
             "records"
         ),

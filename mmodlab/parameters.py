@@ -96,6 +96,11 @@ def parameter(
     return field(default=default, metadata={"meaning": meaning, "clean": clean, **more})
 
 
+def own(declared: Any) -> Any:
+    """Marks a field whose value means nothing to another kind of model, so no form carries it."""
+    return field(default=declared.default, metadata={**declared.metadata, "is_own": True})
+
+
 def number(
     meaning: str, default: Any = MISSING, typical: float | None = None, **limits: float
 ) -> Any:
@@ -151,8 +156,13 @@ def instance(meaning: str, kind: type, default: Any = MISSING, **more: Any) -> A
     return parameter(meaning, lambda value: _of_kind(value, kind), default, kind=kind, **more)
 
 
-def instances(meaning: str, kind: type) -> Any:
-    return parameter(meaning, lambda values: tuple(_of_kind(one, kind) for one in as_list(values)))
+def instances(meaning: str, kind: type, default: Any = MISSING, **more: Any) -> Any:
+    return parameter(
+        meaning,
+        lambda values: tuple(_of_kind(one, kind) for one in as_list(values)),
+        default,
+        **more,
+    )
 
 
 def _of_kind(value: Any, kind: type) -> Any:

@@ -22,7 +22,7 @@ from scipy.spatial.transform import Rotation
 from scipy.stats import vonmises_fisher
 
 import mmodlab as mm
-from mmodlab.environment.sporadic import SOURCE_WIDTH_DEG, SOURCES
+from mmodlab.environment.sources import SOURCE_WIDTH_DEG, SOURCES
 
 FACES = ["+x", "-x", "+y", "-y", "+z", "-z"]
 NORMALS = np.repeat(np.eye(3), 2, axis=0) * np.tile([1, -1], 3)[:, None]

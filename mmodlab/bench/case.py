@@ -6,7 +6,7 @@ from functools import cached_property
 import xarray as xr
 
 from mmodlab.bench.settings import Settings
-from mmodlab.risk.verdict import failures_along
+from mmodlab.risk.tables import failures_along
 from mmodlab.study.study import Study
 
 
@@ -18,7 +18,7 @@ class Assembly:
 
     @cached_property
     def result(self) -> xr.Dataset:
-        return self.study.run()
+        return self.study._run_quietly()
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,4 +52,4 @@ def case_for(settings: Settings, earlier: Case | None) -> Case:
         attitude = int(failures.idxmin() if attitude == "best" else failures.idxmax())
     number = attitude if isinstance(attitude, int) else None
     study = assembly.study._at_case(number) if number else assembly.study.with_attitudes([attitude])
-    return Case(settings, assembly, number, study, study.run())
+    return Case(settings, assembly, number, study, study._run_quietly())

@@ -15,7 +15,7 @@ from mmodlab.bench.opening import open_study
 from mmodlab.bench.settings import Settings
 from mmodlab.errors import InputError, located, unknown
 from mmodlab.parameters import check_keys, clean_text
-from mmodlab.risk.verdict import failures_by
+from mmodlab.risk.tables import failures_by
 from mmodlab.study.layout import Layout
 from mmodlab.study.study import Study
 from mmodlab.trade import compare, difference_contour

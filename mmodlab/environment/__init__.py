@@ -1,8 +1,26 @@
 """Models of meteoroids and debris. Fluxes are cumulative in size, and per m² of cross-section."""
 
+from mmodlab.environment.brooks import BrooksDebris
+from mmodlab.environment.grun import GrunMeteoroids
 from mmodlab.environment.isotropic import Isotropic
+from mmodlab.environment.nasa90 import NASA90
+from mmodlab.environment.sp8013 import SP8013Meteoroids
 from mmodlab.environment.speeds import SpeedTable
 from mmodlab.environment.sporadic import Sporadic
+from mmodlab.environment.sporadic_meteoroids import SporadicMeteoroids
+from mmodlab.environment.ssp30425 import SSP30425Meteoroids
 from mmodlab.environment.table import Streams, Table
 
-__all__ = ["Isotropic", "SpeedTable", "Sporadic", "Streams", "Table"]
+__all__ = [
+    "NASA90",
+    "BrooksDebris",
+    "GrunMeteoroids",
+    "Isotropic",
+    "SP8013Meteoroids",
+    "SSP30425Meteoroids",
+    "SpeedTable",
+    "Sporadic",
+    "SporadicMeteoroids",
+    "Streams",
+    "Table",
+]

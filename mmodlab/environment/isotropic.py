@@ -3,19 +3,24 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-import numpy as np
-
 from mmodlab.arrays import Array
+from mmodlab.environment.component import Sky
+from mmodlab.environment.particles import Particles, any_directions
 from mmodlab.environment.whole_sky import WholeSky
-from mmodlab.orbits import Orbit
+from mmodlab.orbits.flight import Flight
+from mmodlab.orbits.trajectory import Track
 
 
 @dataclass(frozen=True, kw_only=True)
 class Isotropic(WholeSky):
-    """The same flux from every direction, whatever the orbit: a tumbling spacecraft's sky."""
+    """The flux that you give, the same from every direction, whatever the orbit."""
 
     kind: ClassVar[str] = "isotropic"
     _is_isotropic = True
 
-    def _brightness(self, directions: Array, orbit: Orbit | None) -> Array:
-        return np.ones(len(directions))
+    def _steady_skies(self, flight: Flight) -> tuple[Sky, ...]:
+        return (self._sky_of(1),)
+
+    def _draw(self, flight: Flight, track: Track, fractions: Array) -> Particles:
+        directions = any_directions(fractions[1], fractions[2])
+        return Particles(track.flight_frames, directions, *self._draw_speeds(fractions[0]))

@@ -27,7 +27,7 @@ class PowerLaw:
 
     @property
     def valid_diameters_cm(self) -> tuple[float, float]:
-        return (6 * self.reference_mass_g / (math.pi * self.density_g_cm3)) ** (1 / 3), math.inf
+        return sphere_diameter_cm(self.reference_mass_g, self.density_g_cm3), math.inf
 
     def relative_flux(self, diameter_cm: Array) -> Array:
         return (self.valid_diameters_cm[0] / diameter_cm) ** (3 * self.mass_index)
@@ -49,6 +49,60 @@ class TabulatedLaw:
         slopes = np.diff(np.log(fluxes)) / np.diff(np.log(diameters_cm))
         line = np.searchsorted(diameters_cm[1:-1], diameter_cm)
         return fluxes[line] * (diameter_cm / diameters_cm[line]) ** slopes[line]
+
+
+class MassLaw(Protocol):
+    @property
+    def valid_masses_g(self) -> tuple[float, float]: ...
+
+    def flux(self, mass_g: Array) -> Array:
+        """Of that mass or more. An infinite one has no flux."""
+
+
+def sphere_diameter_cm(mass_g: float, density_g_cm3: float) -> float:
+    return (6 * mass_g / (math.pi * density_g_cm3)) ** (1 / 3)
+
+
+@dataclass(frozen=True)
+class Spheres:
+    """A law of mass, for spheres of one density. It is 1 at the reference mass."""
+
+    law: MassLaw
+    reference_mass_g: float
+    density_g_cm3: float
+
+    @property
+    def valid_diameters_cm(self) -> tuple[float, float]:
+        lightest_g, heaviest_g = self.law.valid_masses_g
+        return (
+            sphere_diameter_cm(lightest_g, self.density_g_cm3),
+            sphere_diameter_cm(heaviest_g, self.density_g_cm3),
+        )
+
+    def relative_flux(self, diameter_cm: Array) -> Array:
+        # A BLE may give any size near grazing, and these laws raise it to high powers.
+        mass_g = math.pi / 6 * self.density_g_cm3 * np.minimum(diameter_cm, 1e15) ** 3
+        relative = self.law.flux(mass_g) / self.law.flux(np.array(self.reference_mass_g))
+        return np.where(diameter_cm < 1e15, relative, 0)
+
+
+@dataclass(frozen=True)
+class Band:
+    """A share of the particles of another law, and of those only the sizes between two limits."""
+
+    law: SizeLaw
+    share: float = 1.0
+    smallest_cm: float = 0.0
+    largest_cm: float = math.inf
+
+    @property
+    def valid_diameters_cm(self) -> tuple[float, float]:
+        return self.law.valid_diameters_cm
+
+    def relative_flux(self, diameter_cm: Array) -> Array:
+        within = self.law.relative_flux(np.clip(diameter_cm, self.smallest_cm, self.largest_cm))
+        beyond = self.law.relative_flux(np.array(self.largest_cm))
+        return self.share * np.where(diameter_cm < self.largest_cm, (within - beyond).clip(0), 0)
 
 
 def extrapolated_flux(law: SizeLaw, diameter_cm: Array) -> Array:

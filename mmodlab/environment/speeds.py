@@ -46,13 +46,18 @@ class SpeedTable(ArrayData):
         return float(np.average((self.low_km_s + self.high_km_s) / 2, weights=self.share))
 
 
-def speed_steps(table: SpeedTable, mean_km_s: float | None) -> tuple[Array, Array, Array]:
+def step_edges(fastest_km_s: float) -> Array:
+    """Failures grow as about speed ** 2.5, so slow particles need finer steps."""
+    return np.concatenate([np.arange(0, 4, 0.25), np.arange(4, fastest_km_s)])
+
+
+def speed_steps(table: SpeedTable | None, mean_km_s: float | None) -> tuple[Array, Array, Array]:
     """Middles, widths and shares of steps of 1 km/s or less, stretched to `mean_km_s` if given."""
+    if table is None:
+        return np.array([mean_km_s]), np.zeros(1), np.ones(1)
     stretch = 1 if mean_km_s is None else mean_km_s / table.mean_km_s
     lows, highs = table.low_km_s * stretch, table.high_km_s * stretch
-    # Failures grow as about speed ** 2.5, so slow particles need finer steps.
-    steps = np.concatenate([np.arange(0, 4, 0.25), np.arange(4, highs[-1])])
-    edges = np.unique(np.concatenate([lows, highs, steps]))
+    edges = np.unique(np.concatenate([lows, highs, step_edges(highs[-1])]))
     shares = table.share @ overlap_shares(lows, highs, edges) / table.share.sum()
     used = shares > 0
     return ((edges[:-1] + edges[1:]) / 2)[used], np.diff(edges)[used], shares[used]

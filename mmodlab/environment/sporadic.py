@@ -1,4 +1,4 @@
-"""Sporadic meteoroids from six sources that keep their places relative to the Sun."""
+"""A given flux, spread over the six sporadic sources."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -7,31 +7,28 @@ from typing import ClassVar
 import numpy as np
 
 from mmodlab.arrays import Array
+from mmodlab.environment import sources
+from mmodlab.environment.component import Sky
+from mmodlab.environment.near_body import blocked_cosines, is_in_view
+from mmodlab.environment.particles import Particles
 from mmodlab.environment.whole_sky import WholeSky
-from mmodlab.geometry.directions import unit_vectors
+from mmodlab.geometry.directions import sky_grid, unit_vectors
+from mmodlab.orbits import Orbit
 from mmodlab.orbits.bodies import BODIES
-from mmodlab.orbits.orbit import Orbit, orbit_points
+from mmodlab.orbits.ephemeris import equator_frame
+from mmodlab.orbits.flight import Flight
+from mmodlab.orbits.frames import components_in
+from mmodlab.orbits.pointing import FLIGHT_FRAME
+from mmodlab.orbits.solar import CRUISE
+from mmodlab.orbits.trajectory import Track
 
-# Ecliptic longitude from the Sun's (the apex is at 270°), latitude, and share of the flux.
-# docs/environments.md says where each figure comes from, and which are assumed.
-SOURCES = {
-    "helion": (340, 0, 0.335),
-    "antihelion": (200, 0, 0.335),
-    "north toroidal": (270, 60, 0.11),
-    "south toroidal": (270, -60, 0.11),
-    "north apex": (270, 20, 0.055),
-    "south apex": (270, -20, 0.055),
-}
-SOURCE_WIDTH_DEG = 16.0
 LIMB_BLEND_DEG = 4.0  # narrower would show the grid's 6° steps, and wider would blur the limb
+POINTS_ROUND_ORBIT = 48
 
 
 @dataclass(frozen=True, kw_only=True)
 class Sporadic(WholeSky):
-    """Helion, antihelion, apex and toroidal sources, sharing one speed distribution.
-
-    With no orbit the spacecraft cruises round the Sun, which lies at -Z. With an orbit, the sky
-    is averaged over the orbit, its node and the planet's year, less what the planet hides.
+    """The flux that you give, from the helion, antihelion, apex and toroidal sources.
 
     Flux and speeds are those that reach the spacecraft. The planet shapes the sky but does not
     change the total, and neither focusing nor the spacecraft's own velocity is added.
@@ -39,26 +36,35 @@ class Sporadic(WholeSky):
 
     kind: ClassVar[str] = "sporadic"
 
-    def _brightness(self, directions: Array, orbit: Orbit | None) -> Array:
-        if orbit is None:
-            # In cruise +X is the apex, +Y ecliptic north and -Z the Sun.
-            x, y, z = directions.T
-            return _ecliptic_brightness(np.column_stack([-z, -x, y]))
-        points = orbit_points(orbit)
-        by_declination = _brightness_by_declination(BODIES[orbit.body].obliquity_deg)
-        brightness = np.interp(points.north @ directions.T, *by_declination)
-        from_nadir_deg = np.degrees(np.arccos(np.clip(points.nadir @ directions.T, -1, 1)))
-        # A grid direction stands for a patch of sky, of which the limb may hide only a part.
-        above_limb_deg = from_nadir_deg - points.blocked_angle_deg[:, None]
-        in_view = np.clip(0.5 + above_limb_deg / LIMB_BLEND_DEG, 0, 1)
-        return points.time_share @ (brightness * in_view)
+    def _steady_skies(self, flight: Flight) -> tuple[Sky, ...] | None:
+        path = flight.trajectory
+        if flight.pointing != FLIGHT_FRAME:
+            return None
+        if path == CRUISE:
+            return (self._sky_of(sources.brightness(sky_grid()[0])),)
+        if isinstance(path, Orbit) and path._is_whole and path.node_deg is path.date is None:
+            return (self._sky_of(_brightness_round(path)),)
+        return None
+
+    def _draw(self, flight: Flight, track: Track, fractions: Array) -> Particles:
+        speeds_km_s, fluxes_m2_yr = self._draw_speeds(fractions[0])
+        frames, directions = track.sun_frames, sources.draw_radiants(fractions[1:])
+        fluxes_m2_yr *= is_in_view(track, frames, directions)
+        return Particles(frames, directions, speeds_km_s, fluxes_m2_yr)
 
 
-def _ecliptic_brightness(directions: Array) -> Array:
-    """Von Mises-Fisher patches, in a frame with the Sun at +X and ecliptic north at +Z."""
-    longitude_deg, latitude_deg, shares = np.array(list(SOURCES.values())).T
-    cosines = directions @ unit_vectors(longitude_deg, latitude_deg).T
-    return np.exp((cosines - 1) / np.radians(SOURCE_WIDTH_DEG) ** 2) @ shares
+def _brightness_round(orbit: Orbit) -> Array:
+    """Over all seasons and nodes, the sky depends on declination alone."""
+    along = (np.arange(POINTS_ROUND_ORBIT) + 0.5) / POINTS_ROUND_ORBIT
+    track, directions = orbit._track(np.outer(along, [1, 0, 0]), 0), sky_grid()[0]
+    north = track.flight_frames @ equator_frame(orbit.body, 0)[2]
+    nadir = components_in(track.flight_frames, -track.zenith)
+    by_declination = _brightness_by_declination(BODIES[orbit.body].obliquity_deg)
+    brightness = np.interp(north @ directions.T, *by_declination)
+    # A grid direction stands for a patch of sky, of which the limb may hide only a part.
+    from_nadir = np.arccos(np.clip(nadir @ directions.T, -1, 1))
+    above_limb_deg = np.degrees(from_nadir - np.arccos(blocked_cosines(track))[:, None])
+    return track.weights @ (brightness * np.clip(0.5 + above_limb_deg / LIMB_BLEND_DEG, 0, 1))
 
 
 @cache
@@ -66,6 +72,6 @@ def _brightness_by_declination(obliquity_deg: float) -> tuple[Array, Array]:
     """Sine of declination, and brightness averaged about the ecliptic pole, then the planet's."""
     rings = unit_vectors(np.arange(0, 360, 5), np.linspace(-90, 90, 181)[:, None])
     sines = rings[:, 0, 2]
-    by_latitude = _ecliptic_brightness(rings).mean(axis=1)
+    by_latitude = sources.brightness(rings[..., [1, 2, 0]]).mean(axis=1)
     ecliptic_north = unit_vectors(0, 90 - obliquity_deg)
     return sines, np.interp(rings @ ecliptic_north, sines, by_latitude).mean(axis=1)

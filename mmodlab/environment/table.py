@@ -1,5 +1,6 @@
 """An environment listed row by row, each row one exact direction and speed."""
 
+import math
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -7,11 +8,17 @@ import numpy as np
 from scipy import sparse
 
 from mmodlab.arrays import Array, ArrayData
-from mmodlab.environment.component import Component, GivenSizes
+from mmodlab.environment.component import Sky
+from mmodlab.environment.debris import inverse_square
+from mmodlab.environment.given_sizes import GivenSizes
+from mmodlab.environment.particles import Particles, pick
 from mmodlab.environment.speeds import SPEEDS_KM_S
+from mmodlab.errors import InputError
 from mmodlab.geometry.directions import unit_vectors
-from mmodlab.orbits import Orbit
-from mmodlab.parameters import Range, instance
+from mmodlab.orbits.flight import Flight
+from mmodlab.orbits.pointing import FLIGHT_FRAME
+from mmodlab.orbits.trajectory import Track, Trajectory
+from mmodlab.parameters import Range, choice, instance, number
 
 MOST_TRACED_DIRECTIONS = 512
 CELLS_PER_RADIAN = 32  # 1.8°, so that any ring round the sky fits in the number above
@@ -28,7 +35,7 @@ COLUMN_RANGES = {
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Streams(ArrayData):
-    """Columns of equal length. A direction is where particles come from, in the flight frame."""
+    """Columns of equal length. A direction is where particles come from."""
 
     azimuth_deg: Array
     elevation_deg: Array
@@ -38,42 +45,79 @@ class Streams(ArrayData):
     def __post_init__(self) -> None:
         self._clean_columns(COLUMN_RANGES)
 
+    def _directions(self) -> Array:
+        return unit_vectors(self.azimuth_deg, self.elevation_deg)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Table(GivenSizes):
-    """Streams as the spacecraft meets them. The phase's orbit does not alter them."""
+    """Streams as the spacecraft meets them: its own velocity and the body do not alter them."""
 
     kind: ClassVar[str] = "table"
 
     streams: Streams = instance("Directions, speeds and fluxes", Streams, study_key="file")
+    frame: str = choice("What the directions are fixed in", ("flight", "horizontal"), "flight")
+    inverse_square_above_km: float | None = number(
+        "Above this altitude, the flux falls with the square of the radius", None, at_least=0
+    )
 
-    def _components(self, orbit: Orbit | None) -> tuple[Component, ...]:
-        has_flux = self.streams.flux_m2_yr > 0
-        directions = unit_vectors(self.streams.azimuth_deg, self.streams.elevation_deg)
+    def _check_trajectory(self, trajectory: Trajectory) -> None:
+        if self.inverse_square_above_km is not None and trajectory.body == "sun":
+            raise InputError(
+                "inverse_square_above_km needs an altitude. Give the phase an orbit round a "
+                "planet or the Moon, or remove the key."
+            )
+
+    def _steady_skies(self, flight: Flight) -> tuple[Sky, ...] | None:
+        directions, fluxes_m2_yr = self.streams._directions(), self.streams.flux_m2_yr
+        if self.frame != "flight" or flight.pointing != FLIGHT_FRAME:
+            track, frames = flight.survey
+            turns = frames @ self._frames(track).transpose(0, 2, 1)
+            if fluxes_m2_yr.any() and np.ptp(turns, axis=0).max() > 1e-9:
+                return None
+            directions = directions @ turns[0].round(9).T
+        if self.inverse_square_above_km is not None:
+            track = flight.survey[0]
+            fluxes_m2_yr = fluxes_m2_yr * np.average(self._thinning(track), weights=track.weights)
+        has_flux = fluxes_m2_yr > 0
         is_traced = has_flux.copy()
         directions[has_flux], is_traced[has_flux] = _pick_traced_rows(
-            directions[has_flux], self.streams.flux_m2_yr[has_flux]
+            directions[has_flux], fluxes_m2_yr[has_flux]
         )
         return tuple(
-            self._component(directions, rows, is_diffuse)
+            _sky(directions[rows], self.streams.speed_km_s[rows], fluxes_m2_yr[rows], is_diffuse)
             for rows, is_diffuse in ((is_traced, False), (has_flux & ~is_traced, True))
             if rows.any()
         )
 
-    def _component(self, directions: Array, rows: Array, is_diffuse: bool) -> Component:
-        distinct_directions, direction = _distinct(directions[rows].round(12))
-        speeds_km_s, speed = _distinct_speeds(
-            self.streams.speed_km_s[rows], self.streams.flux_m2_yr[rows]
+    def _draw(self, flight: Flight, track: Track, fractions: Array) -> Particles:
+        speeds_km_s = self.streams.speed_km_s
+        row, fluxes_m2_yr, _ = pick(self.streams.flux_m2_yr, speeds_km_s, fractions[0])
+        return Particles(
+            self._frames(track),
+            self.streams._directions()[row],
+            speeds_km_s[row],
+            fluxes_m2_yr * self._thinning(track)[:, None],
         )
-        return Component(
-            density_g_cm3=self.density_g_cm3,
-            size_law=self._size_law(),
-            directions=distinct_directions,
-            is_diffuse=is_diffuse,
-            speeds_km_s=speeds_km_s,
-            speed_widths_km_s=np.zeros(len(speeds_km_s)),
-            flux_m2_yr=sparse.csr_array((self.streams.flux_m2_yr[rows], (direction, speed))),
-        )
+
+    def _frames(self, track: Track) -> Array:
+        return track.flight_frames if self.frame == "flight" else track.horizontal_frames
+
+    def _thinning(self, track: Track) -> Array:
+        top_km = self.inverse_square_above_km
+        return inverse_square(track, math.inf if top_km is None else top_km)
+
+
+def _sky(directions: Array, speeds_km_s: Array, fluxes_m2_yr: Array, is_diffuse: bool) -> Sky:
+    distinct_directions, direction = _distinct(directions.round(12))
+    distinct_km_s, speed = _distinct_speeds(speeds_km_s, fluxes_m2_yr)
+    return Sky(
+        directions=distinct_directions,
+        is_diffuse=is_diffuse,
+        speeds_km_s=distinct_km_s,
+        speed_widths_km_s=np.zeros(len(distinct_km_s)),
+        flux_m2_yr=sparse.csr_array((fluxes_m2_yr, (direction, speed))),
+    )
 
 
 def _pick_traced_rows(directions: Array, fluxes: Array) -> tuple[Array, Array]:

@@ -35,6 +35,11 @@ def export(data: xr.Dataset | pd.DataFrame, path: PathLike) -> None:
 
 
 def _rows(result: xr.Dataset) -> pd.DataFrame:
+    if "consequence" in result.dims:  # as columns, since more rows would repeat the failures
+        by_class = result["consequence_failures"]
+        result = result.drop_dims("consequence").assign(
+            {f"failures: {one['consequence'].item()}": one.variable for one in by_class}
+        )
     rows = result.expand_dims("row").to_dataframe().reset_index().drop(columns="row")
     # A plain sum would add up the attitudes, which are alternatives.
     rows["attitude_weight"] = 1 / result.sizes.get("attitude", 1)

@@ -1,5 +1,19 @@
 """Where the spacecraft is, and which way it points."""
 
+from mmodlab.orbits.ephemeris import body_position_km
 from mmodlab.orbits.orbit import Orbit
+from mmodlab.orbits.pointing import Pointing
+from mmodlab.orbits.solar import Hohmann, SolarOrbit
+from mmodlab.orbits.states import States, StateVectors
+from mmodlab.orbits.tracking import SunTracking
 
-__all__ = ["Orbit"]
+__all__ = [
+    "Hohmann",
+    "Orbit",
+    "Pointing",
+    "SolarOrbit",
+    "StateVectors",
+    "States",
+    "SunTracking",
+    "body_position_km",
+]

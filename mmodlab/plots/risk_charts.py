@@ -20,7 +20,8 @@ from mmodlab.plots.axes import (
     number_ticks,
     say_none,
 )
-from mmodlab.risk.verdict import failures_along, failures_by, verdicts_of
+from mmodlab.risk.tables import failures_along, failures_by
+from mmodlab.risk.verdict import verdicts_of
 
 MARKERS = "osD^v"
 MOST_REGIONS = 14

@@ -64,7 +64,7 @@ def element_totals(
 
 
 @cached(
-    LRUCache(16),
+    LRUCache(64),
     key=lambda elements, samples, faces: (elements, samples, faces.tobytes()),
     lock=Lock(),
 )

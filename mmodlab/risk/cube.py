@@ -50,7 +50,7 @@ def flux_by_size(
     """Flux (phase, population, diameter), and the share of it outside its size law's range."""
     total, outside = np.zeros((2, *shape, len(diameters_cm)))
     for one in encounters:
-        law, flux_m2_yr = one.component.size_law, one.component.flux_m2_yr.sum()
+        law, flux_m2_yr = one.component.size_law, one.component.flux_m2_yr.sum() * one.case_share
         total[one.phase, one.population] += flux_m2_yr * law.relative_flux(diameters_cm)
         outside[one.phase, one.population] += flux_m2_yr * extrapolated_flux(law, diameters_cm)
     return total, outside / np.where(total > 0, total, 1)

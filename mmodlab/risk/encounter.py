@@ -37,9 +37,14 @@ class Encounter:
     population: int
     regions: Array
     faces: Array
+    # With a part that follows the Sun, each attitude case has encounters of its own.
+    only_case: int | None = None
+    case_share: float = 1.0  # its weight in an average over the cases
 
     def cases(self, attitude: int) -> slice:
         """The study's attitude cases that one of this encounter's attitudes stands for."""
+        if self.only_case is not None:
+            return slice(self.only_case, self.only_case + 1)
         return slice(None) if len(self.attitudes) == 1 else slice(attitude, attitude + 1)
 
 
@@ -110,7 +115,8 @@ def failing_fluences_m2(
     fluences_m2 = np.zeros((len(shields), len(first.component.directions), node_count))
     for fluence, shield in zip(fluences_m2, shields, strict=True):
         for one in group:
-            fluence += one.component.flux_m2_yr @ (shares[one, shield][..., 0] * one.duration_yr)
+            time_yr = one.duration_yr * one.case_share
+            fluence += one.component.flux_m2_yr @ (shares[one, shield][..., 0] * time_yr)
     return fluences_m2, region_shield
 
 
@@ -119,4 +125,4 @@ def fluence_m2(encounter: Encounter, diameter_cm: float) -> Array:
     component = encounter.component
     weights = component.speeds_km_s[:, None] ** [0, 1]
     by_size = component.size_law.relative_flux(np.array(diameter_cm))
-    return encounter.duration_yr * by_size * (component.flux_m2_yr @ weights)
+    return encounter.duration_yr * encounter.case_share * by_size * (component.flux_m2_yr @ weights)

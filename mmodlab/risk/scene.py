@@ -25,7 +25,7 @@ SAMPLES_FOR_MANY_STREAMS = 32_000
 SAMPLES_FOR_FEW_STREAMS = 256_000
 FEW_STREAMS = 8
 
-KEPT_SCENES = 16
+KEPT_SCENES = 64  # a part that follows the Sun has up to 26 poses
 KEPT_BEAM_BYTES = 400_000_000  # per scene
 KEPT_VIEW_BYTES = 100_000_000  # per scene
 

@@ -25,7 +25,7 @@ MOST_MAIN_DIRECTIONS = 6
 def failures_by_direction(
     encounters: Sequence[Encounter], bles: Mapping[str, Any], region_shields: Array, counted: Array
 ) -> tuple[Array, Array, Array]:
-    """Flight-frame directions, whether each samples a diffuse sky, and the failures from each.
+    """Directions in the pointing's frame, whether each samples a diffuse sky, and its failures.
 
     Failures are of the regions where `counted` is true, averaged over the attitudes.
     """
@@ -52,7 +52,7 @@ def main_directions(encounters: Sequence[Encounter], diameter_cm: float) -> tupl
 
     There are none for an even sky, or for a model that takes several attitudes.
     """
-    if not encounters or any(len(one.attitudes) > 1 for one in encounters):
+    if not encounters or any(len(one.attitudes) > 1 or one.case_share < 1 for one in encounters):
         return np.empty((0, 3)), np.empty(0)
     groups = [group for group, _ in sharing_views(encounters)]  # the views are never made
     directions = np.concatenate(

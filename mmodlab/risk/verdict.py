@@ -8,10 +8,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from mmodlab.arrays import Array
-from mmodlab.errors import InputError, unknown
+from mmodlab.errors import InputError
 from mmodlab.notation import angles, odds, rounded
-from mmodlab.risk.encounter import MEASURES
+from mmodlab.risk.tables import checked_failures, failures_along
 from mmodlab.summary import Summary
 
 LEAST_SHARE = 0.0005  # of the failures, for an extrapolation to be mentioned
@@ -29,6 +28,31 @@ class AttitudeCase:
 
 
 @dataclass(frozen=True)
+class ClassVerdict:
+    """The risk of one class of consequence, averaged over the attitude cases."""
+
+    failures: float
+    requirement: float
+    worst_probability: float  # of any attitude case
+    is_assessed: bool  # some region that is there can cause it
+
+    @property
+    def probability_of_failure(self) -> float:
+        return probability(self.failures)
+
+    @property
+    def passes(self) -> bool | None:
+        """None if it is not assessed."""
+        return self.probability_of_failure <= self.requirement if self.is_assessed else None
+
+    def __str__(self) -> str:
+        if not self.is_assessed:
+            return "not assessed, since no region has such a failure mode"
+        chance = self.probability_of_failure
+        return f"{chance:.3e}: {_ruling(chance, self.requirement, self.worst_probability)}"
+
+
+@dataclass(frozen=True)
 class Verdict(Summary):
     """The whole mission's risk, averaged over the attitude cases."""
 
@@ -42,6 +66,9 @@ class Verdict(Summary):
     not_assessed: tuple[str, ...]  # phases and parts whose zero is not a finding
     shield_mass_kg: float | None  # of the shields that have one; None if none has
     area_without_mass_m2: float
+    consequences: Mapping[str, ClassVerdict]
+    warnings: tuple[str, ...]  # where a path or an environment is extrapolated
+    model_notes: tuple[str, ...]
 
     @property
     def probability_of_failure(self) -> float:
@@ -49,8 +76,12 @@ class Verdict(Summary):
 
     @property
     def passes(self) -> bool | None:
-        """None if the study sets no requirement."""
-        return None if self.requirement is None else self.probability_of_failure <= self.requirement
+        """Whether the requirement and every class are met. None if there is nothing to judge,
+        or if all pass but for a class that is not assessed."""
+        rulings = [one.passes for one in self.consequences.values()]
+        if self.requirement is not None:
+            rulings.append(self.probability_of_failure <= self.requirement)
+        return False if False in rulings else (True if rulings and all(rulings) else None)
 
     def _lines(self) -> list[tuple[str, str]]:
         lines = [
@@ -62,7 +93,8 @@ class Verdict(Summary):
                 lines.append((f"{label} attitude", str(case)))
         if self.shield_mass_kg is not None:
             lines.append(("Shield mass", self._mass()))
-        return [*lines, *self._caveats(), ("Verdict", self._outcome())]
+        classes = [("Consequence", f"{name}, {one}") for name, one in self.consequences.items()]
+        return [*lines, *self._caveats(), *classes, ("Verdict", self._outcome())]
 
     def _mass(self) -> str:
         known = f"{rounded(self.shield_mass_kg or 0)} kg"
@@ -79,20 +111,36 @@ class Verdict(Summary):
         ):
             if share >= LEAST_SHARE:
                 lines.append(("Extrapolated", f"{100 * share:.1f} % of failures {reason}"))
+        lines += [("Warning", one) for one in self.warnings]
+        lines += [("Model", one) for one in self.model_notes]
         if self.not_assessed:
             lines.append(("Not assessed", ", ".join(self.not_assessed)))
         return lines
 
     def _outcome(self) -> str:
-        if self.requirement is None:
+        if self.requirement is None and not self.consequences:
             return "none, since the study sets no requirement"
-        ratio = rounded(self.probability_of_failure / self.requirement)
-        word = "PASS" if self.passes else "FAIL"
-        outcome = f"{word}, at {ratio} times the allowed {self.requirement:.3g}"
-        worst = self.worst_attitude
-        if self.passes and worst and worst.probability_of_failure > self.requirement:
-            return f"{outcome} on average, but the worst attitude fails"
-        return outcome
+        overall = ""
+        if self.requirement is not None:
+            worst = (self.worst_attitude or self).probability_of_failure
+            overall = _ruling(self.probability_of_failure, self.requirement, worst)
+        if not self.consequences:
+            return overall
+        failed = [name for name, one in self.consequences.items() if one.passes is False]
+        if self.passes is None:
+            return "none, since a class is not assessed"
+        classes = f"on {', '.join(failed)}" if failed else "and no class fails"
+        return f"{'PASS' if self.passes else 'FAIL'}, {classes}" + (
+            overall and f" (any failure: {overall})"
+        )
+
+
+def _ruling(chance: float, allowed: float, worst_chance: float) -> str:
+    word = "PASS" if chance <= allowed else "FAIL"
+    ruling = f"{word}, at {rounded(chance / allowed)} times the allowed {allowed:.3g}"
+    if chance <= allowed < worst_chance:
+        return f"{ruling} on average, but the worst attitude fails"
+    return ruling
 
 
 def probability(failures: float) -> float:
@@ -102,7 +150,7 @@ def probability(failures: float) -> float:
 
 def verdict(result: xr.Dataset) -> Verdict:
     """The verdict on what `Study.run()` returned, or on a selection from it."""
-    failures = _failures(result)
+    failures = checked_failures(result)
     best = worst = None
     if failures.sizes.get("attitude", 1) > 1:
         by_case = failures_along(result, "attitude")
@@ -126,7 +174,30 @@ def verdict(result: xr.Dataset) -> Verdict:
         ),
         shield_mass_kg=_summed(result, "shield_mass_kg") or None,
         area_without_mass_m2=_summed(result, "area_without_mass_m2"),
+        consequences=_class_verdicts(result),
+        warnings=tuple(result.attrs.get("warnings", "").splitlines()),
+        model_notes=tuple(result.attrs.get("model_notes", "").splitlines()),
     )
+
+
+def _class_verdicts(result: xr.Dataset) -> dict[str, ClassVerdict]:
+    if "consequence_failures" not in result or "consequence" not in result.coords:
+        return {}
+    failures = result["consequence_failures"].variable
+    sizes = {dim: failures.sizes.get(dim, 1) for dim in ("consequence", "attitude")}
+    by_case = (
+        failures.set_dims({**sizes, **failures.sizes})
+        .values.reshape(*sizes.values(), -1)
+        .sum(axis=2)
+    )
+    names, allowed, assessed = (
+        np.ravel(result[f"consequence{ending}"]).tolist()
+        for ending in ("", "_requirement", "_assessed")
+    )
+    return {
+        name: ClassVerdict(float(cases.mean()), limit, probability(cases.max()), is_assessed)
+        for name, cases, limit, is_assessed in zip(names, by_case, allowed, assessed, strict=True)
+    }
 
 
 def _summed(result: xr.Dataset, name: str) -> float:
@@ -150,81 +221,6 @@ def _not_assessed(result: xr.Dataset, dim: str, label: str) -> list[str]:
         return []
     names = np.ravel(result[label])[~np.ravel(result[f"{dim}_assessed"])].tolist()
     return [f"{label} {name!r}" for name in dict.fromkeys(names)]
-
-
-def failures_along(result: xr.Dataset, dim: str) -> pd.Series:
-    """Expected failures along one dimension, averaged over the attitudes unless it is theirs."""
-    failures = _failures(result)
-    if dim not in failures.coords:
-        raise InputError(f"the result has been summed over {dim}. Leave that dimension in.")
-    cases = 1 if dim == "attitude" else failures.sizes.get("attitude", 1)
-    others = tuple(axis for axis, name in enumerate(failures.dims) if name != dim)
-    return pd.Series(np.ravel(failures.values.sum(others)) / cases, np.ravel(failures[dim]))
-
-
-def failures_by(result: xr.Dataset, rows: str, columns: str) -> pd.DataFrame:
-    """Expected failures, averaged over the attitudes unless they are the rows or columns."""
-    failures = _failures(result)
-    labels = ("phase", "attitude", "population", "region", "shield", "part")
-    for label in (rows, columns):
-        if label not in labels or label not in failures.coords:
-            raise unknown("label", label, [name for name in labels if name in failures.coords])
-    if rows == columns:
-        raise InputError(f"rows and columns are both {rows!r}. Choose two different labels.")
-    if "attitude" in failures.dims and "attitude" not in (rows, columns):
-        failures = failures.mean("attitude", skipna=False)
-    names, places = zip(*(_label_places(failures, label) for label in (rows, columns)), strict=True)
-    table = np.zeros([len(one) for one in names])
-    np.add.at(table, places, failures.values.ravel())
-    return pd.DataFrame(table, *names)
-
-
-def _label_places(failures: xr.DataArray, label: str) -> tuple[pd.Index, Array]:
-    """A label's values in the order that they come, and which of them each cell has."""
-    variable = failures[label].variable
-    places, names = pd.factorize(variable.values.ravel())
-    spread = (
-        variable.to_base_variable()
-        .copy(data=places.reshape(variable.shape))
-        .set_dims(failures.sizes)
-    )
-    return pd.Index(names, name=label), spread.values.ravel()
-
-
-def risk_table(result: xr.Dataset, rows: str = "phase", columns: str = "shield") -> pd.DataFrame:
-    """Expected failures with totals, averaged over the attitude cases.
-
-    `rows` and `columns` are two of "phase", "attitude", "population", "region", "shield" and
-    "part". Attitudes are alternatives, so along them the last entry is a mean, not a total.
-    """
-    table = failures_by(result, rows, columns)
-    return _with_margin(_with_margin(table).T).T
-
-
-def _with_margin(table: pd.DataFrame) -> pd.DataFrame:
-    label, margin = (
-        ("Mean", table.mean()) if table.index.name == "attitude" else ("Total", table.sum())
-    )
-    # Appended, not assigned: a phase may itself be named "Total".
-    return pd.concat([table, margin.to_frame(label).T]).rename_axis(table.index.name)
-
-
-def _failures(result: xr.Dataset) -> xr.DataArray:
-    if not isinstance(result, xr.Dataset) or not MEASURES.keys() <= set(result):
-        raise InputError("this is not a result. Give the dataset that study.run() returns.")
-    failures = result["failures"]
-    if not failures.size:
-        raise InputError("the selection is empty. Check the names that it was selected by.")
-    if np.isnan(failures.values).any():
-        raise InputError(
-            "the result has gaps, which would count as no risk. Select with sel(), not where()."
-        )
-    if "attitude" not in failures.coords:
-        raise InputError(
-            "the attitudes are gone, and a sum over them would look like their mean. "
-            "Leave them in, or select one: they are averaged here."
-        )
-    return failures
 
 
 def _with_odds(chance: float) -> str:

@@ -11,6 +11,7 @@ from mmodlab.ble.materials import Material, clean_own_materials
 from mmodlab.errors import InputError, located, unknown, warn
 from mmodlab.orbits.attitude import Attitude, clean_attitudes
 from mmodlab.parameters import Parameters, clean_text, instances, number, parameter, text, texts
+from mmodlab.study.consequences import clean_consequences
 from mmodlab.study.part import Part
 from mmodlab.study.phase import Phase
 
@@ -30,6 +31,9 @@ class Definition(Parameters):
 
     title: str = text("What results call the study", "Untitled study")
     requirement: float | None = number("Allowed probability of failure", None, above=0, at_most=1)
+    consequences: Mapping[str, float] | None = parameter(
+        "The allowed probability of each class of consequence", clean_consequences, None
+    )
     attitudes: tuple[Attitude, ...] = parameter(
         'Cases of roll, pitch and yaw, or "cardinal"', clean_attitudes, ((0.0, 0.0, 0.0),)
     )
@@ -47,18 +51,24 @@ class Definition(Parameters):
         _check_names("phases", self.phases)
         for part in self.parts:
             with located(f"part {part.name!r}"):
-                for shield in (part.shield, *(part.region_shields or {}).values()):
+                modes = [mode.shield for mode in part.failure_modes]
+                for shield in (part.shield, *(part.region_shields or {}).values(), *modes):
                     if shield is not None and shield not in self.shields:
                         raise unknown("shield", shield, self.shields)
+                for mode in part.failure_modes:
+                    if mode.consequence not in (self.consequences or {}):
+                        raise unknown("consequence", mode.consequence, self.consequences or {})
         for phase in self.phases:
             with located(f"phase {phase.name!r}"):
                 for name in phase.parts or ():
                     named("part", name, self.parts)
-        if self.requirement is not None and self.requirement > 0.5:
-            warn(
-                f"requirement {self.requirement:g} is the allowed probability of FAILURE. "
-                f"For a probability of no penetration, write {1 - self.requirement:.6g}."
-            )
+        limits = [("requirement", self.requirement), *(self.consequences or {}).items()]
+        for name, allowed in limits:
+            if allowed is not None and allowed > 0.5:
+                warn(
+                    f"{name} {allowed:g} is the allowed probability of FAILURE. "
+                    f"For a probability of no penetration, write {1 - allowed:.6g}."
+                )
         if not any(
             phase.environments and not part.shadow_only
             for phase in self.phases
@@ -79,6 +89,12 @@ def flown_attitude(study: Definition, phases: Sequence[Phase]) -> Attitude | Non
     held = {phase.attitude_deg for phase in phases}
     attitudes = set(study.attitudes) if None in held else held
     return attitudes.pop() if len(attitudes) == 1 else None
+
+
+def pointing_name(phases: Sequence[Phase]) -> str | None:
+    """For pictures: how `phases` point, or None if all of them keep to the flight frame."""
+    names = {phase.pointing._name() for phase in phases}
+    return "mixed" if len(names) > 1 else next(iter(names), None)
 
 
 def named(kind: str, name: str, items: Sequence[Any]) -> Any:

@@ -2,18 +2,26 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
 from mmodlab.arrays import Array
-from mmodlab.environment.component import components
+from mmodlab.environment.averaging import mean_flux
+from mmodlab.environment.model import Environment
 from mmodlab.errors import unknown
 from mmodlab.geometry.tracers import chosen_tracer
+from mmodlab.orbits.attitude import Attitude
+from mmodlab.orbits.flight import Flight, Pose
+from mmodlab.orbits.tracking import Tracker
+from mmodlab.parameters import kind_name
 from mmodlab.risk.encounter import Encounter
 from mmodlab.risk.scene import Scene, scene_of
 from mmodlab.study.definition import Definition, named, parts_present
 from mmodlab.study.part import Part
+from mmodlab.study.phase import Phase
 
 
 class Layout:
@@ -67,32 +75,81 @@ class Layout:
             raise unknown("region", name, names)
         return names.index(name)
 
+    @cached_property
+    def cautions(self) -> list[str]:
+        """Where a path or a model is extrapolated."""
+        found = []
+        for phase in self.study.phases:
+            if phase.environments:
+                flight = self._flights(phase)[0][1]
+                own = list(flight.trajectory._cautions(phase.duration_yr))
+                for model in phase.environments:
+                    own += [
+                        f"{kind_name(model)}: {one}" for one in mean_flux(model, flight).cautions
+                    ]
+                found += [f"phase {phase.name!r}: {one}" for one in own]
+        return list(dict.fromkeys(found))
+
+    def _flights(self, phase: Phase) -> list[tuple[int | None, Flight]]:
+        """One for all attitude cases; or one for each, since a tracking part turns with them."""
+        flight = Flight(phase._trajectory, phase.duration_yr, phase.pointing)
+        trackers = tuple(
+            Tracker(part.tracks_sun, part.rotation_deg)
+            for part in parts_present(self.study, phase)
+            if part.tracks_sun
+        )
+        if not trackers:
+            return [(None, flight)]
+        attitudes = (phase.attitude_deg,) if phase.attitude_deg else self.study.attitudes
+        return [
+            (
+                case if len(attitudes) > 1 else None,
+                replace(flight, trackers=trackers, attitude_deg=one),
+            )
+            for case, one in enumerate(attitudes)
+        ]
+
+    def _attitudes(self, phase: Phase, model: Environment, flight: Flight) -> tuple[Attitude, ...]:
+        if flight.trackers:
+            return (flight.attitude_deg,)
+        if (model._is_isotropic or flight.is_evened_out) and not self._turns_even_skies:
+            return ((0.0, 0.0, 0.0),)
+        return (phase.attitude_deg,) if phase.attitude_deg else self.study.attitudes
+
     def _encounters(self) -> Iterator[Encounter]:
-        scenes: dict[tuple[str, ...] | None, tuple[Scene, Array, Array]] = {}
+        places: dict[tuple[str, ...] | None, tuple[Array, Array]] = {}
+        scenes: dict[tuple[tuple[str, ...] | None, Pose], Scene] = {}
         for position, phase in enumerate(self.study.phases):
-            if phase.parts not in scenes:
-                present = parts_present(self.study, phase)
-                scenes[phase.parts] = (
-                    scene_of(tuple(part._placed() for part in present), chosen_tracer()),
-                    np.flatnonzero(np.isin(self.region_parts, [part.name for part in present])),
-                    self.faces_of(present),
-                )
-            scene, regions, faces = scenes[phase.parts]
-            for model in phase.environments if regions.size else ():
-                is_unturned = model._is_isotropic and not self._turns_even_skies
-                held = (0.0, 0.0, 0.0) if is_unturned else phase.attitude_deg
-                for component in components(model, phase.orbit):
-                    yield Encounter(
-                        component=component,
-                        scene=scene,
-                        attitudes=(held,) if held else self.study.attitudes,
-                        duration_yr=phase.duration_yr,
-                        phase=position,
-                        population=self.populations.index(model.population),
-                        regions=regions,
-                        faces=faces,
-                    )
+            present = parts_present(self.study, phase)
+            if phase.parts not in places:
+                is_present = np.isin(self.region_parts, [part.name for part in present])
+                places[phase.parts] = np.flatnonzero(is_present), self.faces_of(present)
+            regions, faces = places[phase.parts]
+            models = phase.environments if regions.size else ()
+            for model, (case, flight) in product(models, self._flights(phase)):
+                for pose, components in mean_flux(model, flight).by_pose.items():
+                    if (phase.parts, pose) not in scenes:
+                        scenes[phase.parts, pose] = _posed_scene(present, pose)
+                    for component in components:
+                        yield Encounter(
+                            component=component,
+                            scene=scenes[phase.parts, pose],
+                            attitudes=self._attitudes(phase, model, flight),
+                            duration_yr=phase.duration_yr,
+                            phase=position,
+                            population=self.populations.index(model.population),
+                            regions=regions,
+                            faces=faces,
+                            only_case=case,
+                            case_share=1 if case is None else 1 / len(self.study.attitudes),
+                        )
 
     def faces_of(self, parts: Sequence[Part]) -> Array:
         is_present = np.isin([part.name for part in self.parts], [part.name for part in parts])
         return np.flatnonzero(is_present[self.face_parts])
+
+
+def _posed_scene(parts: Sequence[Part], pose: Pose) -> Scene:
+    rotations_deg = iter(pose)
+    placed = tuple(part._placed(next(rotations_deg) if part.tracks_sun else None) for part in parts)
+    return scene_of(placed, chosen_tracer())

@@ -10,7 +10,10 @@ from mmodlab.errors import InputError, listed, located, unknown
 from mmodlab.geometry import Mesh
 from mmodlab.geometry.shapes import Shape
 from mmodlab.geometry.surface import PlacedMesh
-from mmodlab.parameters import Parameters, clean_text, flag, numbers, parameter, text
+from mmodlab.orbits.attitude import Attitude
+from mmodlab.orbits.tracking import SunTracking
+from mmodlab.parameters import Parameters, clean_text, flag, instances, numbers, parameter, text
+from mmodlab.study.consequences import FailureMode
 
 
 def _clean_geometry(value: Any) -> Mesh | Shape:
@@ -28,6 +31,14 @@ def _clean_region_shields(value: Any) -> dict[str, str]:
     return {str(region): clean_text(shield) for region, shield in value.items()}
 
 
+def _clean_tracking(value: Any) -> SunTracking | None:
+    if isinstance(value, bool):
+        return SunTracking() if value else None
+    if not isinstance(value, SunTracking):
+        raise InputError('give true, or a face and a hinge, as in { face = "+z", hinge = "y" }.')
+    return value
+
+
 @dataclass(frozen=True, kw_only=True)
 class Part(Parameters):
     """A mesh or shape, first turned about its own origin and then moved."""
@@ -41,6 +52,12 @@ class Part(Parameters):
         "The shield of each region", _clean_region_shields, None
     )
     shadow_only: bool = flag("It casts shadow, and its own risk is not assessed")
+    tracks_sun: SunTracking | None = parameter(
+        "It turns to face the Sun", _clean_tracking, None, kind=SunTracking
+    )
+    failure_modes: tuple[FailureMode, ...] = instances(
+        "How it causes the study's consequences", FailureMode, (), each=FailureMode
+    )
 
     @property
     def mesh(self) -> Mesh:
@@ -58,6 +75,15 @@ class Part(Parameters):
             for region in self.region_shields or {}:
                 if region not in names:
                     raise unknown("region", region, names)
+        with located("failure_modes"):
+            if self.failure_modes and self.shadow_only:
+                raise InputError("a shadow_only part is not assessed. Remove one of the two.")
+            for mode in self.failure_modes:
+                if mode.regions == ():
+                    raise InputError("regions is empty. List some, or leave it out for all.")
+                for region in mode.regions or ():
+                    if region not in names:
+                        raise unknown("region", region, names)
         bare = [name for name, shield in self._regions() if shield is None]
         if bare and not self.shadow_only:
             raise InputError(
@@ -70,11 +96,29 @@ class Part(Parameters):
         names = [name or self.name for name in self.mesh.region_names]
         return [(name, (self.region_shields or {}).get(name, self.shield)) for name in names]
 
+    def _failing_shields(self, consequence: str) -> list[tuple[str, ...]]:
+        """For each region: the shields whose failure has that consequence."""
+        modes = [mode for mode in self.failure_modes if mode.consequence == consequence]
+        return [
+            tuple(
+                sorted(
+                    {
+                        mode.shield or str(own)
+                        for mode in modes
+                        if region in (mode.regions or [region])
+                    }
+                )
+            )
+            for region, own in self._regions()
+        ]
+
     def _summary(self) -> str:
         """Size and role, so that a wrong unit or a forgotten shadow_only is seen."""
         extents_m = np.ptp(self.mesh.vertices_m[np.unique(self.mesh.faces)], axis=0)
         size = " x ".join(f"{extent_m:.3g}" for extent_m in extents_m)
         return f"{size} m, {self.mesh.area_m2:.4g} m2{', shadow only' if self.shadow_only else ''}"
 
-    def _placed(self) -> PlacedMesh:
-        return PlacedMesh(self.mesh, self.rotation_deg, self.position_m, self.shadow_only)
+    def _placed(self, rotation_deg: Attitude | None = None) -> PlacedMesh:
+        """At rest, or as it is turned to follow the Sun."""
+        turn_deg = rotation_deg or self.rotation_deg
+        return PlacedMesh(self.mesh, turn_deg, self.position_m, self.shadow_only)

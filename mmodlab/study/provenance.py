@@ -9,13 +9,14 @@ from typing import Any
 
 from mmodlab.formats.netcdf import FORMAT_ATTRIBUTE, RESULT_FORMAT
 from mmodlab.geometry.tracers import chosen_tracer
-from mmodlab.study.definition import Definition
+from mmodlab.study.layout import Layout
 from mmodlab.study.writer import StudyWriter
 from mmodlab.version import __version__
 
 
-def provenance(study: Definition) -> dict[str, Any]:
+def provenance(layout: Layout) -> dict[str, Any]:
     """Attributes for a result. Tables are JSON text, since NetCDF attributes cannot nest."""
+    study = layout.study
     writer = StudyWriter(study.source.path.parent if study.source else Path.cwd())
     attributes = {
         FORMAT_ATTRIBUTE: RESULT_FORMAT,
@@ -28,9 +29,9 @@ def provenance(study: Definition) -> dict[str, Any]:
     attributes["input_sha256"] = json.dumps(study_file | writer.sha256_by_file, ensure_ascii=False)
     if study.requirement is not None:
         attributes["requirement"] = study.requirement
-    if study.notes:
-        attributes["notes"] = "\n".join(study.notes)
-    return attributes
+    models = {one._note: None for phase in study.phases for one in phase.environments if one._note}
+    texts = {"notes": study.notes, "model_notes": list(models), "warnings": layout.cautions}
+    return attributes | {name: "\n".join(lines) for name, lines in texts.items() if lines}
 
 
 @cache

@@ -11,15 +11,25 @@ from mmodlab.ble.materials import Material, clean_own_materials, find_material
 from mmodlab.ble.table import DiameterTable
 from mmodlab.bundled import SAMPLES, sample_names
 from mmodlab.environment import SpeedTable, Streams
-from mmodlab.environment.component import Environment
+from mmodlab.environment.model import Environment
 from mmodlab.errors import InputError, listed, located, unknown
 from mmodlab.formats import toml
 from mmodlab.formats.files import PathLike, decode, read_bytes
 from mmodlab.formats.meshes import read_mesh
-from mmodlab.formats.tables import read_diameter_table, read_speed_table, read_streams
+from mmodlab.formats.tables import read_diameter_table, read_speed_table, read_states, read_streams
 from mmodlab.geometry import Mesh
 from mmodlab.geometry.shapes import Shape
-from mmodlab.parameters import built, check_keys, clean_choice, clean_text, named_kinds, study_key
+from mmodlab.orbits import Orbit, Pointing, States, SunTracking
+from mmodlab.orbits.trajectory import Trajectory
+from mmodlab.parameters import (
+    as_list,
+    built,
+    check_keys,
+    clean_choice,
+    clean_text,
+    named_kinds,
+    study_key,
+)
 from mmodlab.study.part import Part
 from mmodlab.study.phase import Phase
 from mmodlab.study.study import Study
@@ -27,6 +37,7 @@ from mmodlab.study.writer import PYTHON_KIND, STUDY_FORMAT
 
 FILE_READERS: dict[type, Callable[[Path], ArrayData]] = {
     Streams: read_streams,
+    States: read_states,
     SpeedTable: read_speed_table,
     DiameterTable: read_diameter_table,
 }
@@ -151,12 +162,32 @@ class _StudyReader:
             key = study_key(declared)
             if key in table:
                 with located(key):
-                    given[declared.name] = self._value(declared.metadata.get("kind"), table[key])
+                    given[declared.name] = self._field(declared.metadata, table[key])
         return built(kind, given)
 
+    def _field(self, metadata: Mapping[str, Any], value: Any) -> Any:
+        if "each" in metadata:
+            tables = [value] if isinstance(value, dict) else as_list(value)
+            return [self._value(metadata["each"], one) for one in tables]
+        return self._value(metadata.get("kind"), value)
+
+    def _trajectory(self, table: dict[str, Any]) -> Trajectory:
+        kinds = named_kinds(Trajectory)
+        if "kind" not in table:
+            keys = {name: set(map(study_key, fields(kind))) for name, kind in kinds.items()}
+            fitting = [name for name in kinds if table.keys() <= keys[name]]
+            if fitting and Orbit.kind not in fitting:
+                raise InputError(f'these keys are not a plain orbit\'s. Add kind = "{fitting[0]}".')
+            if str(table.get("body")).lower() == "sun":
+                raise InputError('round the Sun, write { kind = "solar", perihelion_au = 1 }.')
+        return self._model("kind", kinds, {"kind": Orbit.kind, **table})
+
     def _value(self, kind: type | None, value: Any) -> Any:
-        if kind is None:
+        is_short = kind in (Pointing, SunTracking) and not isinstance(value, dict)
+        if kind is None or is_short:
             return value
+        if kind is Trajectory:
+            return self._trajectory(_lower_keys(value))
         if kind is Material and not isinstance(value, dict):
             return find_material(value, self.materials)
         if kind not in FILE_READERS or isinstance(value, dict):

@@ -56,7 +56,7 @@ def _case_coordinates(layout: Layout) -> dict[str, xr.Variable]:
     }
 
 
-def failures_dataset(layout: Layout, failures: Array) -> xr.Dataset:
+def failures_dataset(layout: Layout, failures: Array, by_class: dict[str, Array]) -> xr.Dataset:
     variables = {
         name: _variable(CASE_DIMS, values, long_name)
         for (name, long_name), values in zip(MEASURES.items(), failures, strict=True)
@@ -71,7 +71,23 @@ def failures_dataset(layout: Layout, failures: Array) -> xr.Dataset:
     variables["area_without_mass_m2"] = _variable(
         "region", areas_m2 * [one is None for one in masses_g_cm2], "area of unknown mass", "m2"
     )
-    return xr.Dataset(variables, coordinates, provenance(layout.study))
+    if allowed := layout.study.consequences:
+        coordinates["consequence"] = _variable("consequence", list(allowed), "class of consequence")
+        coordinates["consequence_requirement"] = _variable(
+            "consequence", list(allowed.values()), "allowed probability"
+        )
+        is_there = coordinates["region_assessed"].values
+        modes = [
+            [bool(one) for part in layout.parts for one in part._failing_shields(name)]
+            for name in allowed
+        ]
+        coordinates["consequence_assessed"] = _variable(
+            "consequence", (is_there & modes).any(axis=1), "an assessed region can cause it"
+        )
+        variables["consequence_failures"] = _variable(
+            ("consequence", *CASE_DIMS), list(by_class.values()), "expected failures in each class"
+        )
+    return xr.Dataset(variables, coordinates, provenance(layout))
 
 
 def cube_array(
@@ -96,7 +112,7 @@ def cube_array(
         coordinates,
         dims=(*CASE_DIMS, "speed", "angle", "diameter"),
         name="impacts_per_yr",
-        attrs={"units": "1/yr", "long_name": "impacts per year", **provenance(layout.study)},
+        attrs={"units": "1/yr", "long_name": "impacts per year", **provenance(layout)},
     )
 
 
@@ -124,7 +140,7 @@ def flux_array(
         coordinates | _size_coordinates(diameters_mm, extrapolated_shares),
         dims=("phase", "population", "diameter"),
         name="flux_m2_yr",
-        attrs={"units": "1/(m2 yr)", "long_name": "cumulative flux", **provenance(layout.study)},
+        attrs={"units": "1/(m2 yr)", "long_name": "cumulative flux", **provenance(layout)},
     )
 
 
@@ -141,7 +157,7 @@ def sky_array(
         },
         dims="direction",
         name="failures",
-        attrs={"units": "1", "long_name": "expected failures", **provenance(layout.study)}
+        attrs={"units": "1", "long_name": "expected failures", **provenance(layout)}
         | _stated(selection),
     )
 
@@ -196,7 +212,7 @@ def contour_dataset(
             "m",
         ),
     }
-    dataset = xr.Dataset(variables, coordinates, provenance(layout.study) | _stated(selection))
+    dataset = xr.Dataset(variables, coordinates, provenance(layout) | _stated(selection))
     is_present = np.isin(elements.face, layout.faces_of(present))
     return dataset if is_present.all() else dataset.isel(element=is_present)
 

@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from mmodlab.arrays import Array
-from mmodlab.errors import InputError, located, unknown
+from mmodlab.errors import InputError, located, unknown, warn
 from mmodlab.geometry.elements import elements_of
 from mmodlab.parameters import Range, as_list, check_keys
 from mmodlab.risk import cube, sky
@@ -18,7 +18,8 @@ from mmodlab.risk.contour import element_totals
 from mmodlab.risk.failures import expected_failures
 from mmodlab.risk.scene import SAMPLES_FOR_DIFFUSE_SKY
 from mmodlab.study import results
-from mmodlab.study.definition import Definition, flown_attitude, named, parts_present
+from mmodlab.study.consequences import weakest
+from mmodlab.study.definition import Definition, flown_attitude, named, parts_present, pointing_name
 from mmodlab.study.layout import Layout
 from mmodlab.study.phase import Phase
 
@@ -93,12 +94,32 @@ class Study(Definition):
         """Expected failures by (phase, attitude, population, region).
 
         Attitudes are alternatives: average or select along them, and sum along the rest.
+        A model that is extrapolated gives a warning, which the result also keeps.
         """
+        result = self._run_quietly()
+        for caution in result.attrs.get("warnings", "").splitlines():
+            warn(caution)
+        return result
+
+    def _run_quietly(self) -> xr.Dataset:
         layout = Layout(self)
         failures = expected_failures(
             layout.encounters, self.shields, layout.region_shields, layout.shape
         )
-        return results.failures_dataset(layout, failures)
+        by_class = {name: self._class_failures(layout, name) for name in self.consequences or {}}
+        return results.failures_dataset(layout, failures, by_class)
+
+    def _class_failures(self, layout: Layout, consequence: str) -> Array:
+        modes = [one for part in layout.parts for one in part._failing_shields(consequence)]
+        # A region with no such mode is computed with its own shield, and then not counted.
+        names = [
+            one or (own,) for one, own in zip(modes, layout.region_shields.tolist(), strict=True)
+        ]
+        labels = {one: f"{' or '.join(one)} ({n})" for n, one in enumerate(dict.fromkeys(names), 1)}
+        bles = {label: weakest(one, self.shields) for one, label in labels.items()}
+        shields = np.array([labels[one] for one in names])
+        failures = expected_failures(layout.encounters, bles, shields, layout.shape)[0]
+        return failures * [bool(one) for one in modes]
 
     def flux_cube(
         self,
@@ -134,7 +155,7 @@ class Study(Definition):
         population: str | None = None,
         region: str | None = None,
     ) -> xr.DataArray:
-        """Expected failures by where in the flight frame the particles come from.
+        """Expected failures by where in the pointing's frame the particles come from.
 
         By default: of the whole mission and spacecraft, averaged over the attitude cases.
         """
@@ -142,10 +163,12 @@ class Study(Definition):
         counted = np.full(len(layout.region_names), region is None)
         if region is not None:
             counted[layout.region_number(region)] = True
+        encounters = layout.selected(phase, population)
         columns = sky.failures_by_direction(
-            layout.selected(phase, population), self.shields, layout.region_shields, counted
+            encounters, self.shields, layout.region_shields, counted
         )
         chosen = {"phase": phase, "attitude": attitude, "population": population, "region": region}
+        chosen["pointing"] = pointing_name([self.phases[one.phase] for one in encounters])
         return results.sky_array(layout, *columns, chosen)
 
     def contour(
@@ -200,6 +223,7 @@ class Study(Definition):
             "population": population,
             "diameter_mm": diameter_mm,
             "attitude_deg": attitude_deg and np.array(attitude_deg),
+            "pointing": pointing_name(counting or phases),
         }
         main_flux = sky.main_directions(encounters, diameter_mm / 10)
         return results.contour_dataset(

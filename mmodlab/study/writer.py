@@ -12,7 +12,9 @@ from mmodlab.errors import InputError, listed, located
 from mmodlab.formats import toml
 from mmodlab.formats.files import PathLike, replacing
 from mmodlab.geometry import Mesh
+from mmodlab.orbits import Orbit
 from mmodlab.orbits.attitude import CARDINAL
+from mmodlab.orbits.trajectory import Trajectory
 from mmodlab.parameters import Parameters, study_key
 from mmodlab.study.definition import Definition
 from mmodlab.study.part import Part
@@ -101,6 +103,10 @@ class StudyWriter:
             return value.name
         if isinstance(value, ArrayData):
             return self._path(value.source) if value.source else value._content()
+        if isinstance(value, Trajectory) and type(value) is not Orbit:
+            return self._model("kind", value)
+        if isinstance(value, tuple):
+            return [self._value(one) for one in value]
         return self._table(value) if isinstance(value, Parameters) else value
 
     def _path(self, source: Source) -> str:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from mmodlab.environment.component import Environment
+from mmodlab.environment.model import Environment
 from mmodlab.study.definition import named
 from mmodlab.widgets.controls import Choice
 from mmodlab.widgets.form import ModelForm

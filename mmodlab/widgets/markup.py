@@ -10,7 +10,8 @@ from matplotlib.colors import to_hex
 from mmodlab.bench.bench import Bench
 from mmodlab.notation import odds, rounded, scientific
 from mmodlab.plots.contour_colours import UNTOUCHED, ColouredFaces
-from mmodlab.risk.verdict import LEAST_SHARE, Verdict, failures_along, probability
+from mmodlab.risk.tables import failures_along
+from mmodlab.risk.verdict import LEAST_SHARE, Verdict, probability
 
 DRIVERS = 4
 

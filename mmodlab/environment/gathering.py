@@ -1,0 +1,115 @@
+"""Many single particles, gathered into a table over direction and speed."""
+
+from functools import cache
+
+import numpy as np
+from scipy import sparse
+
+from mmodlab.arrays import Array
+from mmodlab.environment.component import SeparableFlux, Sky
+from mmodlab.environment.speeds import step_edges
+from mmodlab.geometry.directions import sky_grid, spread_over_grid
+from mmodlab.orbits.frames import unit
+
+CELLS_PER_RADIAN = 12  # 4.8°
+MOST_TRACED_CELLS = 200  # two rings round the sky
+TEXELS = 48  # along the edge of each face of a cube, on which directions are looked up
+
+
+def gathered_sky(
+    directions: Array, speeds_km_s: Array, fluxes_m2_yr: Array, fills_sky: bool
+) -> Sky:
+    """A ring or a patch keeps directions of its own, so that no grid smears it."""
+    steps_km_s, widths_km_s, step = _speed_steps(speeds_km_s, fluxes_m2_yr)
+    centres, cell = (None, step) if fills_sky else _cells(directions, fluxes_m2_yr)
+    if centres is None:
+        table_m2_yr = _on_grid(directions, step, fluxes_m2_yr)
+    else:
+        table_m2_yr = sparse.csr_array((fluxes_m2_yr, (cell, step)))
+    return Sky(
+        directions=sky_grid()[0] if centres is None else centres,
+        is_diffuse=centres is None,
+        speeds_km_s=steps_km_s,
+        speed_widths_km_s=widths_km_s,
+        flux_m2_yr=table_m2_yr,
+    )
+
+
+def even_sky(speeds_km_s: Array, fluxes_m2_yr: Array) -> Sky:
+    """The same speeds, from every direction alike."""
+    has_flux = fluxes_m2_yr > 0
+    steps_km_s, widths_km_s, step = _speed_steps(speeds_km_s[has_flux], fluxes_m2_yr[has_flux])
+    by_speed = np.bincount(step, fluxes_m2_yr[has_flux])
+    directions, shares = sky_grid()
+    return Sky(
+        directions=directions,
+        is_diffuse=True,
+        speeds_km_s=steps_km_s,
+        speed_widths_km_s=widths_km_s,
+        flux_m2_yr=SeparableFlux(shares * by_speed.sum(), by_speed / by_speed.sum()),
+    )
+
+
+def _speed_steps(speeds_km_s: Array, fluxes_m2_yr: Array) -> tuple[Array, Array, Array]:
+    """The mean speed and the spread in each step that has flux, and each particle's step."""
+    edges = step_edges(max(speeds_km_s.max(), 4) + 2)
+    step, used = _renumbered(np.searchsorted(edges, speeds_km_s + 1e-9, side="right") - 1)
+    flux, first, second = (np.bincount(step, fluxes_m2_yr * speeds_km_s**n) for n in range(3))
+    means = (first / flux).round(9)
+    widths = np.sqrt(12 * (second / flux - means**2).clip(0)).round(3)
+    room = 2 * np.minimum(means - edges[used], edges[used + 1] - means).clip(0)
+    return means.clip(1e-9), np.minimum(widths, room), step
+
+
+def _renumbered(keys: Array) -> tuple[Array, Array]:
+    """As np.unique, for small whole numbers, without its sort."""
+    is_used = np.bincount(keys) > 0
+    return (np.cumsum(is_used) - 1)[keys], np.flatnonzero(is_used)
+
+
+def _cells(directions: Array, fluxes_m2_yr: Array) -> tuple[Array | None, Array]:
+    """Each cell's centre of flux, or None if there are too many, and each particle's cell.
+
+    No cell straddles a coordinate plane, where a model's faces most often turn edge-on.
+    """
+    places = np.floor(directions * CELLS_PER_RADIAN + 1e-7).astype(int) + CELLS_PER_RADIAN + 1
+    cell, used = _renumbered(np.ravel_multi_index(places.T, [2 * CELLS_PER_RADIAN + 2] * 3))
+    if len(used) > MOST_TRACED_CELLS:
+        return None, cell
+    centres = np.column_stack([np.bincount(cell, fluxes_m2_yr * axis) for axis in directions.T])
+    return unit(centres).round(9) + 0.0, cell
+
+
+def _on_grid(directions: Array, step: Array, fluxes_m2_yr: Array) -> Array:
+    spread = _texel_spread()
+    shape = (spread.shape[1], step.max() + 1)
+    table_m2_yr = (
+        spread @ sparse.csr_array((fluxes_m2_yr, (_texels(directions), step)), shape)
+    ).toarray()
+    return table_m2_yr * np.bincount(step, fluxes_m2_yr) / table_m2_yr.sum(axis=0)
+
+
+def _texels(directions: Array) -> Array:
+    rows, axis = np.arange(len(directions)), np.abs(directions).argmax(axis=1)
+    height = directions[rows, axis]
+    across, up = (
+        ((directions[rows, (axis + n) % 3] / height + 1) * (TEXELS / 2))
+        .astype(int)
+        .clip(0, TEXELS - 1)
+        for n in (1, 2)
+    )
+    return ((2 * axis + (height < 0)) * TEXELS + across) * TEXELS + up
+
+
+@cache
+def _texel_spread() -> sparse.csr_array:
+    """Weights (grid direction, texel), scaled so that an even sky gets the grid's own shares."""
+    ticks = (np.arange(TEXELS) + 0.5) * 2 / TEXELS - 1
+    face = np.stack(np.broadcast_arrays(1, ticks[:, None], ticks), axis=-1).reshape(-1, 3)
+    points = np.concatenate(
+        [sign * np.roll(face, axis, 1) for axis in range(3) for sign in (1, -1)]
+    )
+    solid_angles = np.linalg.norm(points, axis=1) ** -3
+    spread = spread_over_grid(unit(points))
+    scale = sky_grid()[1] / (spread @ (solid_angles / solid_angles.sum()))
+    return sparse.csr_array(sparse.diags_array(scale) @ spread)

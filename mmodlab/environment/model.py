@@ -1,0 +1,49 @@
+"""What an environment model has to provide."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import ClassVar
+
+from mmodlab.arrays import Array
+from mmodlab.environment.component import Sky
+from mmodlab.environment.particles import Particles
+from mmodlab.environment.size_laws import SizeLaw
+from mmodlab.orbits.flight import Flight
+from mmodlab.orbits.trajectory import Track, Trajectory
+from mmodlab.parameters import Parameters, text
+
+POPULATION = "The label under which results are kept"
+Sizes = list[tuple[float, SizeLaw]]  # each density, with the law of the particles that have it
+
+
+@dataclass(frozen=True, kw_only=True)
+class Environment(Parameters):
+    """Base of the environment models. One that sets `kind` can be named in a study file."""
+
+    _is_isotropic: ClassVar[bool] = False  # if so, no attitude can change what it does
+    _fills_sky: ClassVar[bool] = False  # if so, its directions are never traced one by one
+    _note: ClassVar[str] = ""  # what every result that uses it must say
+
+    population: str = text(POPULATION, "meteoroid")
+
+    def _sizes(self, flight: Flight) -> Sizes:
+        raise NotImplementedError
+
+    def _draw(self, flight: Flight, track: Track, fractions: Array) -> Particles:
+        """A particle for each four even numbers from 0 to 1, shaped (4, point, particle)."""
+        raise NotImplementedError
+
+    def _steady_skies(self, flight: Flight) -> tuple[Sky, ...] | None:
+        """Its mean flux, where that is known without drawing particles along the path."""
+        return None
+
+    def _fixed_total_m2_yr(self) -> float | None:
+        """What the mean flux is scaled to, if the user has said."""
+        return None
+
+    def _check_trajectory(self, trajectory: Trajectory) -> None:
+        """Raise InputError where the model means nothing."""
+
+    def _cautions(self, flight: Flight) -> Iterator[str]:
+        """Warnings of extrapolation, to store with a result."""
+        return iter(())

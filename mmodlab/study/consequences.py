@@ -1,0 +1,46 @@
+"""Classes of consequence, and the ways in which a part's regions can cause them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from mmodlab.arrays import Array
+from mmodlab.ble.calling import checked_diameters_cm
+from mmodlab.errors import InputError, located
+from mmodlab.parameters import Parameters, Range, clean_text, text, texts
+
+PROBABILITIES = Range(above=0, at_most=1)
+
+
+@dataclass(frozen=True, kw_only=True)
+class FailureMode(Parameters):
+    """One way in which a part fails, and the class of what follows."""
+
+    consequence: str = text("One of the study's consequences")
+    shield: str | None = text("The shield whose BLE decides it, if not each region's own", None)
+    regions: tuple[str, ...] | None = texts("The part's regions that have it, if not all", None)
+
+
+def clean_consequences(value: Any) -> dict[str, float]:
+    if not isinstance(value, Mapping):
+        raise InputError(
+            'give the allowed probability of each class, such as { "loss of crew" = 1e-5 }.'
+        )
+    cleaned = {}
+    for name, allowed in value.items():
+        with located(repr(name)):
+            cleaned[clean_text(name)] = PROBABILITIES.clean(allowed)
+    return cleaned
+
+
+def weakest(names: Sequence[str], bles: Mapping[str, Any]) -> Any:
+    """A BLE that fails when any of those named does, so that one impact counts once."""
+    if len(names) == 1:
+        return bles[names[0]]
+
+    def smallest_cm(*impacts: Array) -> Array:
+        return np.min([checked_diameters_cm(bles[name], *impacts) for name in names], axis=0)
+
+    return smallest_cm
