@@ -5,6 +5,8 @@ import re
 from dataclasses import MISSING, Field, dataclass, fields
 from typing import Any
 
+import numpy as np
+
 from mmodlab.arrays import ArrayData
 from mmodlab.ble.materials import MATERIALS, Material
 from mmodlab.errors import InputError
@@ -62,7 +64,8 @@ class Entry:
     def starting_value(self, earlier: Any) -> Any:
         """For a model that takes the place of `earlier`: its value if that fits, or a usual one."""
         metadata = self.declared.metadata
-        is_shared = isinstance(earlier, Parameters) and self.name in vars(earlier)
+        theirs = entries(type(earlier)).get(self.name)
+        is_shared = theirs and not any("is_own" in one.declared.metadata for one in (self, theirs))
         if is_shared and self._accepts(getattr(earlier, self.name)):
             return self._clean(getattr(earlier, self.name))
         if metadata.get("typical") is not None:
@@ -82,7 +85,7 @@ class Entry:
         if isinstance(value, ArrayData):
             return str(value.source.path) if value.source else NO_FILE
         if self._form == "numbers":
-            return ", ".join(map(number_text, value))
+            return ", ".join(map(number_text, np.ravel(value)))
         if self._form == "toml":
             return toml.dump({"value": value}).partition("=")[2].strip()
         return number_text(value) if self._form == "number" else value

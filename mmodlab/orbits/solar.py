@@ -12,7 +12,7 @@ from mmodlab.orbits.conic import Conic, in_space
 from mmodlab.orbits.ephemeris import equator_frame
 from mmodlab.orbits.orbit import FARTHEST_KM, part_revolution_cautions
 from mmodlab.orbits.trajectory import Track, Trajectory, check_clear_of_body, span_cautions
-from mmodlab.parameters import choice, number
+from mmodlab.parameters import choice, number, own
 
 DISTANCES_AU = {"at_least": 0.01, "at_most": 100.0}
 
@@ -23,8 +23,10 @@ class UndatedArc(Trajectory):
 
     date: ClassVar[None] = None
 
-    inclination_deg: float = number(
-        "Inclination to the ecliptic, or to a planet's equator", 0.0, at_least=0, at_most=180
+    inclination_deg: float = own(
+        number(
+            "Inclination to the ecliptic, or to a planet's equator", 0.0, at_least=0, at_most=180
+        )
     )
 
     def _arc(self, duration_yr: float) -> tuple[Conic, float, float]:
@@ -52,7 +54,9 @@ class SolarOrbit(UndatedArc):
 
     perihelion_au: float = number("Least distance from the Sun", 1.0, None, **DISTANCES_AU)
     aphelion_au: float | None = number("Greatest, if not a circle", None, None, **DISTANCES_AU)
-    start_anomaly_deg: float | None = number("For an arc: its first angle from perihelion", None)
+    start_anomaly_deg: float | None = own(
+        number("For an arc: its first angle from perihelion", None)
+    )
 
     def _check_together(self) -> None:
         if (self.aphelion_au or math.inf) < self.perihelion_au:
@@ -83,7 +87,7 @@ class Hohmann(UndatedArc):
 
     kind: ClassVar[str] = "hohmann"
 
-    body: str = choice("The central body", CENTRES, "sun", typical="sun")
+    body: str = own(choice("The central body", CENTRES, "sun"))
     from_planet: str | None = choice(
         "The planet that it leaves", PLANET_DISTANCES_AU, None, "earth"
     )

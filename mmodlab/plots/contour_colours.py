@@ -82,6 +82,7 @@ class ColouredFaces:
     values: Array  # NaN where nothing arrives
     scale: ColourScale
     attitude_deg: tuple[float, ...] | None
+    pointing: str | None  # None in the flight frame
     main_directions: Array
     main_shares: Array
 
@@ -136,6 +137,7 @@ def coloured_faces(
         values=values,
         scale=scale,
         attitude_deg=None if attitude_deg is None else tuple(attitude_deg),
+        pointing=contour.attrs.get("pointing"),
         main_directions=np.asarray(contour.get("main_direction", np.empty((0, 3)))),
         main_shares=np.asarray(contour.get("main_share", [])),
     )

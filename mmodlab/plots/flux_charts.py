@@ -149,10 +149,19 @@ def sky_map(failures: xr.DataArray, ax: Axes | None = None) -> Axes:
         )
     if not total:
         say_none(ax, "No failures")
-    ax.set_xticks([180, 90, 0, -90, -180], ["wake", "90° port", "0° ram", "−90° starboard", "wake"])
-    ax.set_yticks([-90, -45, 0, 45, 90], ["nadir", "−45°", "0°", "45°", "zenith"])
+    pointing = failures.attrs.get("pointing")
+    ahead, behind, left, right, up, down = (
+        ("+X", "−X", "+Y", "−Y", "+Z", "−Z")
+        if pointing
+        else ("ram", "wake", "port", "starboard", "zenith", "nadir")
+    )
+    ax.set_xticks(
+        [180, 90, 0, -90, -180], [behind, f"90° {left}", f"0° {ahead}", f"−90° {right}", behind]
+    )
+    ax.set_yticks([-90, -45, 0, 45, 90], [down, "−45°", "0°", "45°", up])
+    frame = f", pointing {pointing}" if pointing else ""
     streams = f" (rings: streams, {percents[is_stream].sum():.3g} %)" if is_stream.any() else ""
-    ax.set(xlim=(180, -180), ylim=(-90, 90), xlabel=f"Azimuth{streams}", ylabel="Elevation")
+    ax.set(xlim=(180, -180), ylim=(-90, 90), xlabel=f"Azimuth{frame}{streams}", ylabel="Elevation")
     ax.set_title("Where the failing particles come from")
     return ax
 

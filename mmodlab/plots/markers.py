@@ -1,4 +1,4 @@
-"""The arrows round a contour: the flight frame's axes, and the main directions of the flux."""
+"""The arrows round a contour: the pointing's axes, and the main directions of the flux."""
 
 from dataclasses import dataclass
 
@@ -30,12 +30,24 @@ def enclosing_sphere(corners_m: Array) -> tuple[Array, float]:
     return centre_m, float(squares_m2.max()) ** 0.5
 
 
+def _axis_names(pointing: str | None) -> tuple[str, ...]:
+    """From such as "+z to sun, spinning"."""
+    if pointing is None:
+        return AXIS_NAMES
+    aim = pointing.partition(",")[0]
+    return tuple(
+        f"+{axis.upper()}"
+        + (aim[2:].replace(" to ", " from ") if aim[0] == "-" else aim[2:]) * (aim[1] == axis)
+        for axis in "xyz"
+    )
+
+
 def markers(faces: ColouredFaces, centre_m: Array, radius_m: float) -> list[Marker]:
     """In the model's frame. A contour that averages several attitudes has none."""
     found = []
     if faces.attitude_deg is not None:
         axes = to_model_frame(np.eye(3), faces.attitude_deg)
-        for name, axis in zip(AXIS_NAMES, axes, strict=True):
+        for name, axis in zip(_axis_names(faces.pointing), axes, strict=True):
             tail_m, head_m, label_m = centre_m + np.outer([0, 1.2, 1.3], radius_m * axis)
             found.append(Marker(tail_m, head_m, label_m, name, AXIS_COLOUR, 1))
     for direction, share in zip(faces.main_directions, faces.main_shares, strict=True):

@@ -94,6 +94,8 @@ def flown_attitude(study: Definition, phases: Sequence[Phase]) -> Attitude | Non
 def pointing_name(phases: Sequence[Phase]) -> str | None:
     """For pictures: how `phases` point, or None if all of them keep to the flight frame."""
     names = {phase.pointing._name() for phase in phases}
+    if names == {None, "-z to nadir"}:  # which differ only by the angle of climb
+        return None
     return "mixed" if len(names) > 1 else next(iter(names), None)
 
 

@@ -1,16 +1,18 @@
 """A first study for a bare mesh."""
 
 from mmodlab.ble import SingleWall
-from mmodlab.environment import Sporadic
+from mmodlab.environment import NASA90, SSP30425Meteoroids
 from mmodlab.geometry import Mesh
+from mmodlab.orbits import Orbit
 from mmodlab.orbits.attitude import CARDINAL
 from mmodlab.study.part import Part
 from mmodlab.study.phase import Phase
 from mmodlab.study.study import Study
 
+PLACEHOLDER_YEAR = 2027
 NOTE = (
-    "Placeholder inputs, and no orbital debris. This study began with a 2 mm aluminium wall, and "
-    "a year of meteoroids at 1 au, all at 20 km/s and far from any planet."
+    "Placeholder inputs. This study began with a 2 mm aluminium wall, and the year "
+    f"{PLACEHOLDER_YEAR} in a circular orbit 500 km over the Earth, inclined at 51.6°."
 )
 
 
@@ -19,8 +21,11 @@ def starter_study(mesh: Mesh) -> Study:
     name = mesh.source.path.stem if isinstance(mesh, Mesh) and mesh.source else "spacecraft"
     # Faces with no region take the part's name, so it must not be a region's too.
     is_taken = isinstance(mesh, Mesh) and {"", name} <= set(mesh.region_names)
-    meteoroids = Sporadic(  # the flux and size law of Hyde et al. (2011), Eq. 1
-        flux_m2_yr=5.95, mean_speed_km_s=20, density_g_cm3=1, reference_mass_g=1e-6, mass_index=1.34
+    mission = Phase(
+        name="mission",
+        duration_yr=1,
+        orbit=Orbit(body="earth", altitude_km=500, inclination_deg=51.6),
+        environments=(SSP30425Meteoroids(density_g_cm3=1), NASA90(year=PLACEHOLDER_YEAR)),
     )
     return Study(
         title=name,
@@ -28,5 +33,5 @@ def starter_study(mesh: Mesh) -> Study:
         attitudes=CARDINAL,
         parts=(Part(name=f"{name} mesh" if is_taken else name, geometry=mesh, shield="wall"),),
         shields={"wall": SingleWall(thickness_cm=0.2, material="Al 6061-T6")},
-        phases=(Phase(name="cruise", duration_yr=1, environments=(meteoroids,)),),
+        phases=(mission,),
     )

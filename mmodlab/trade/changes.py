@@ -19,6 +19,7 @@ def describe_changes(study: Study, reference: Study) -> list[str]:
         *_parts(study, reference),
         *_phases(study, reference),
         *[f"requirement {study.requirement}"] * (study.requirement != reference.requirement),
+        *["other limits on consequences"] * (study.consequences != reference.consequences),
     ]
 
 
@@ -63,8 +64,14 @@ def _phases(study: Study, reference: Study) -> Iterator[str]:
             continue
         if phase.duration_yr != earlier.duration_yr:
             yield f"{phase.name}: {phase.duration_yr:g} yr"
-        if (phase.orbit, phase.attitude_deg) != (earlier.orbit, earlier.attitude_deg):
-            yield f"{phase.name}: another orbit or attitude"
+        if phase.attitude_deg != earlier.attitude_deg:
+            yield f"{phase.name}: another attitude"
+        for now, then in (
+            (phase._trajectory, earlier._trajectory),
+            (phase.pointing, earlier.pointing),
+        ):
+            if now != then:
+                yield f"{phase.name}: {describe_model(now, then)}"
         if _present(study, phase, reference) != _present(reference, earlier, study):
             yield f"{phase.name}: other parts"
         if len(phase.environments) != len(earlier.environments):

@@ -7,6 +7,7 @@ from mmodlab.widgets.environments import EnvironmentPanel
 from mmodlab.widgets.export import ExportPanel
 from mmodlab.widgets.mission import MissionPanel
 from mmodlab.widgets.open import OpenPanel
+from mmodlab.widgets.orbit import OrbitPanel
 from mmodlab.widgets.selection import SelectionPanel
 from mmodlab.widgets.shields import ShieldPanel
 from mmodlab.widgets.verdict import VerdictPanel
@@ -20,6 +21,7 @@ __all__ = [
     "ExportPanel",
     "MissionPanel",
     "OpenPanel",
+    "OrbitPanel",
     "SelectionPanel",
     "ShieldPanel",
     "VerdictPanel",

@@ -15,6 +15,7 @@ from mmodlab.widgets.environments import EnvironmentPanel
 from mmodlab.widgets.export import ExportPanel
 from mmodlab.widgets.mission import MissionPanel
 from mmodlab.widgets.open import OpenPanel
+from mmodlab.widgets.orbit import OrbitPanel
 from mmodlab.widgets.panel import Panel
 from mmodlab.widgets.selection import SelectionPanel
 from mmodlab.widgets.shields import ShieldPanel
@@ -24,6 +25,7 @@ from mmodlab.widgets.view import ViewPanel
 EDITORS = {
     "Shields": (ShieldPanel,),
     "Mission": (MissionPanel,),
+    "Orbit": (OrbitPanel,),
     "Flux": (EnvironmentPanel,),
     "Open": (OpenPanel,),
     "Export": (ExportPanel,),

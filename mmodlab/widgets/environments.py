@@ -1,10 +1,13 @@
 """Editing environments."""
 
+import html
 from typing import Any
 
+from mmodlab.bench.missions import next_environment
 from mmodlab.environment.model import Environment
 from mmodlab.study.definition import named
-from mmodlab.widgets.controls import Choice
+from mmodlab.widgets import markup
+from mmodlab.widgets.controls import Choice, Message, button, row, words
 from mmodlab.widgets.form import ModelForm
 from mmodlab.widgets.panel import Panel
 
@@ -14,33 +17,62 @@ class EnvironmentPanel(Panel):
 
     def _build(self) -> list[Any]:
         self._target = Choice(self._link, "Flux in", lambda _: None)
+        message = Message(self._link, is_passing=True, is_input=False)
+        self._remove_button = button(self._link, "Remove this flux", message, self._remove)
+        actions = row(button(self._link, "Add a flux", message, self._add), self._remove_button)
+        self._warnings, self._note = words(classes="message"), words()
         self._form = ModelForm(self._link, "Model", Environment, self._set_model)
         self._phase_in_view: str | None = None
-        return [self._target, self._form]
+        self._wanted: tuple[str, int] | None = None
+        return [self._target, actions, message, self._warnings, self._form, self._note]
 
     def _environments(self, phase: str) -> list[Environment]:
         return list(named("phase", phase, self.bench.design.phases).environments)
+
+    def _set(self, phase: str, environments: list[Environment]) -> None:
+        self.bench.change(design=self.bench.design.with_phase(phase, environments=environments))
 
     def _set_model(self, target: tuple[str, int], model: Environment) -> None:
         phase, number = target
         environments = self._environments(phase)
         environments[number] = model
-        self.bench.change(design=self.bench.design.with_phase(phase, environments=environments))
+        self._set(phase, environments)
+
+    def _add(self) -> str:
+        phase = named("phase", self._target.value[0], self.bench.design.phases)
+        self._set(phase.name, [*phase.environments, next_environment(phase)])
+        self._wanted = phase.name, len(phase.environments)
+        return "Added, with typical values: check them. A phase's fluxes add up."
+
+    def _remove(self) -> None:
+        phase, number = self._target.value
+        self._set(phase, [one for n, one in enumerate(self._environments(phase)) if n != number])
+        self._wanted = phase, 0
 
     def _follow(self) -> None:
+        phases = self.bench.design.phases
         self._target.offer(
             [
-                (
-                    phase.name + (f" ({number + 1})" if len(phase.environments) > 1 else ""),
-                    (phase.name, number),
-                )
-                for phase in self.bench.design.phases
-                for number in range(len(phase.environments))
+                (_label(phase.name, number, len(phase.environments)), (phase.name, number))
+                for phase in sorted(phases, key=lambda one: not one.environments)
+                for number in range(len(phase.environments) or 1)
             ]
         )
         in_view = self.bench.settings.phase
-        if in_view != self._phase_in_view and in_view and self._environments(in_view):
-            self._target.show((in_view, 0))
-        self._phase_in_view = in_view
+        if in_view and in_view != self._phase_in_view:
+            self._wanted = in_view, 0
+        if self._wanted is not None:
+            self._target.show(self._wanted)
+        self._phase_in_view, self._wanted = in_view, None
         phase, number = self._target.value
-        self._form.show((phase, number), self._environments(phase)[number])
+        models = self._environments(phase)
+        self._form.layout.display = None if models else "none"
+        self._remove_button.disabled = not models
+        self._warnings.value = markup.phase_warnings(self.bench.result, phase)
+        self._note.value = html.escape(models[number]._note if models else "It is not assessed.")
+        if models:
+            self._form.show((phase, number), models[number])
+
+
+def _label(phase: str, number: int, count: int) -> str:
+    return phase + {0: " (none)", 1: ""}.get(count, f" ({number + 1})")

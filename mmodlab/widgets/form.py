@@ -46,7 +46,8 @@ class ModelForm(widgets.VBox):
         self._about = words()
         self._rows = column()
         self._message = Message(link, label)
-        super().__init__([self._kinds, self._about, self._rows, self._message])
+        chooser = [self._kinds] if named_kinds(family) else []
+        super().__init__([*chooser, self._about, self._message, self._rows])
         styled(self, "form")
 
     def show(self, subject: Any, model: Any) -> None:

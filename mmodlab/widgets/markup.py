@@ -8,7 +8,7 @@ import xarray as xr
 from matplotlib.colors import to_hex
 
 from mmodlab.bench.bench import Bench
-from mmodlab.notation import odds, rounded, scientific
+from mmodlab.notation import odds, rounded, scientific, shortened
 from mmodlab.plots.contour_colours import UNTOUCHED, ColouredFaces
 from mmodlab.risk.tables import failures_along
 from mmodlab.risk.verdict import LEAST_SHARE, Verdict, probability
@@ -47,8 +47,48 @@ def verdict_card(outcome: Verdict) -> str:
         worst = outcome.worst_attitude
         if chance <= allowed and worst and worst.probability_of_failure > allowed:
             ruling += "; <b>the worst attitude fails</b>"
+    if outcome.consequences:
+        ruling = _class_ruling(outcome)
     heading = "Probability of failure, whole mission"
     return _card("mm-verdict", heading, f'{_chance(chance)}<div class="mm-ruling">{ruling}</div>')
+
+
+def _class_ruling(outcome: Verdict) -> str:
+    """The limit that is hardest to meet."""
+    if outcome.passes is None:
+        return "No verdict: a class is not assessed"
+    limits = {
+        name: (one.probability_of_failure, one.requirement)
+        for name, one in outcome.consequences.items()
+    }
+    ratios = [(chance / allowed, name) for name, (chance, allowed) in limits.items()]
+    if outcome.requirement is not None:
+        ratios.append((outcome.probability_of_failure / outcome.requirement, "any failure"))
+    ratio, name = max(ratios)
+    return f"{_badge(outcome.passes)} {rounded(ratio)} × the limit on {escape(shortened(name, 24))}"
+
+
+def consequences(outcome: Verdict) -> str:
+    """Each class against its own limit."""
+    parts = []
+    for name, one in outcome.consequences.items():
+        ruling = "not assessed"
+        if one.passes is not None:
+            ruling = (
+                f"{one.probability_of_failure:.2e} of {one.requirement:.3g} {_badge(one.passes)}"
+            )
+        if one.passes and one.worst_probability > one.requirement:
+            ruling += " (the worst attitude fails)"
+        parts.append(f"<span><b>{escape(name)}</b> {ruling}</span>")
+    return "".join(parts)
+
+
+def phase_warnings(result: xr.Dataset, phase: str) -> str:
+    start = f"phase {phase!r}: "
+    lines = [one for one in result.attrs.get("warnings", "").splitlines() if one.startswith(start)]
+    return "".join(
+        f'<div class="mm-warning">{escape(one.removeprefix(start))}</div>' for one in lines
+    )
 
 
 def selection_card(bench: Bench, total_failures: float) -> str:
@@ -92,13 +132,16 @@ def caveats(outcome: Verdict, notes: tuple[str, ...]) -> str:
         "broken design rules": outcome.broken_rule_share,
     }
     beyond = [f"{100 * one:.1f} % on {what}" for what, one in shares.items() if one >= LEAST_SHARE]
-    brief = [f"Failures rest {', '.join(beyond)}"] * bool(beyond)
+    brief = ["Old or simple flux models: see Flux"] * bool(outcome.model_notes)
+    brief += [f"Failures rest {', '.join(beyond)}"] * bool(beyond)
     if outcome.shield_mass_kg is not None:
         brief.append(f"Shields {outcome._mass()}")
     brief += [f"Not assessed: {', '.join(outcome.not_assessed)}"] * bool(outcome.not_assessed)
     brief += ["The study's notes are under Mission"] * bool(notes)
     whole = "\n".join([*(": ".join(line) for line in outcome._caveats()), *notes])
-    return f'<div title="{escape(whole)}">{escape(" · ".join(brief))}</div>'
+    count = len(outcome.warnings)
+    alarm = _span("mm-alarm", f"{count} warning{'s' * (count > 1)}: see Orbit ") * bool(count)
+    return f'<div title="{escape(whole)}">{alarm}{escape(" · ".join(brief))}</div>'
 
 
 def colour_legend(faces: ColouredFaces) -> str:

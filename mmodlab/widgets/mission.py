@@ -1,13 +1,14 @@
 """Editing the mission: parts, requirement and durations."""
 
 import html
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import ipywidgets as widgets
 
-from mmodlab.bench.entries import entries
+from mmodlab.bench.entries import entries, number_text, parse_number
 from mmodlab.study.phase import Phase
 from mmodlab.study.study import Study
 from mmodlab.widgets.controls import Field, Typed, column, refill, words
@@ -18,7 +19,7 @@ DURATION = entries(Phase)["duration_yr"]
 
 
 class MissionPanel(Panel):
-    """Parts on and off, the requirement, each phase's duration, and the study's notes."""
+    """Parts on and off, the limits on risk, each phase's duration, and the study's notes."""
 
     def _build(self) -> list[Any]:
         self._parts: dict[tuple[Any, ...], Field] = {}
@@ -31,11 +32,14 @@ class MissionPanel(Panel):
             hint=REQUIREMENT.hint,
             placeholder=REQUIREMENT.placeholder,
         )
+        self._limits: dict[str, Field] = {}
+        self._limit_rows = column(classes="durations")
         self._notes = words()
         return [
             words("Parts", "heading"),
             self._part_rows,
             self._requirement,
+            self._limit_rows,
             words("Durations (yr)", "heading"),
             self._duration_rows,
             self._notes,
@@ -43,6 +47,23 @@ class MissionPanel(Panel):
 
     def _set_requirement(self, typed: str) -> None:
         self.bench.change(design=replace(self.bench.design, requirement=REQUIREMENT.parse(typed)))
+
+    def _set_limit(self, consequence: str, typed: str) -> None:
+        limits = {**(self.bench.design.consequences or {}), consequence: parse_number(typed)}
+        self.bench.change(design=replace(self.bench.design, consequences=limits))
+
+    def _show_numbers(
+        self, fields: dict[str, Field], rows: Any, values: Mapping[str, float], apply: Any
+    ) -> None:
+        """A box for each name, made anew when the names change."""
+        if list(values) != list(fields):
+            fields.clear()
+            fields |= {
+                name: Typed(self._link, "", partial(apply, name), label=name) for name in values
+            }
+            refill(rows, fields.values())
+        for name, value in values.items():
+            fields[name].show(number_text(value))
 
     def _set_duration(self, phase: str, typed: str) -> None:
         design = self.bench.design.with_phase(phase, duration_yr=DURATION.parse(typed))
@@ -73,16 +94,11 @@ class MissionPanel(Panel):
                 box.message.clear()
             box.show(is_on)
 
-        if [phase.name for phase in design.phases] != list(self._durations):
-            self._durations = {
-                one.name: Typed(
-                    self._link, "", partial(self._set_duration, one.name), label=one.name
-                )
-                for one in design.phases
-            }
-            refill(self._duration_rows, self._durations.values())
-        for phase in design.phases:
-            self._durations[phase.name].show(DURATION.as_text(phase.duration_yr))
+        durations_yr = {phase.name: phase.duration_yr for phase in design.phases}
+        self._show_numbers(self._durations, self._duration_rows, durations_yr, self._set_duration)
+        self._show_numbers(
+            self._limits, self._limit_rows, design.consequences or {}, self._set_limit
+        )
         self._requirement.show(REQUIREMENT.as_text(design.requirement))
         notes = "".join(f"<p>{html.escape(note)}</p>" for note in design.notes)
         self._notes.value = notes and f'<div class="mm-heading">Notes</div>{notes}'

@@ -62,17 +62,19 @@ class ShieldPanel(Panel):
         self._uses.layout.display = None if is_region else "none"
         self._uses.offer([(one, one) for one in shields])
         self._uses.show(name)
-        users = _who_uses(list(by_region.values()).count(name), is_region)
+        modes = [mode for part in self.bench.design.parts for mode in part.failure_modes]
+        classes = dict.fromkeys(mode.consequence for mode in modes if mode.shield == name)
+        users = _who_uses(list(by_region.values()).count(name), is_region, list(classes))
         self._users.value = html.escape(f"{users} {_weight(shields[name])}")
         self._form.show(self._target.value, shields[name])
 
 
-def _who_uses(region_count: int, is_region: bool) -> str:
+def _who_uses(region_count: int, is_region: bool, classes: list[str]) -> str:
     if is_region:
         return "A change below is for this region alone."
-    if not region_count:
-        return "No region uses this shield, so it changes nothing."
-    return f"It covers {region_count} region{'s' * (region_count > 1)}."
+    uses = [f"It covers {region_count} region{'s' * (region_count > 1)}."] * bool(region_count)
+    uses += [f"It is a failure mode for {', '.join(classes)}."] * bool(classes)
+    return " ".join(uses) or "No region uses this shield, so it changes nothing."
 
 
 def _weight(ble: Any) -> str:

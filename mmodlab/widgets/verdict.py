@@ -18,7 +18,9 @@ class VerdictPanel(Panel):
         self._cards = words(classes="cards")
         self._stale, self._progress = words(classes="stale-flag line"), words(classes="progress")
         self._caveats = words(classes="hint line caveats")
-        return [self._cards, row(self._stale, self._progress, self._caveats, classes="status")]
+        self._classes = words(classes="classes")
+        status = row(self._stale, self._progress, self._caveats, classes="status")
+        return [self._cards, self._classes, status]
 
     def _follow(self) -> None:
         outcome = verdict(self.bench.result)
@@ -27,6 +29,7 @@ class VerdictPanel(Panel):
             + markup.selection_card(self.bench, outcome.failures)
             + markup.drivers_card(self.bench)
         )
+        self._classes.value = markup.consequences(outcome)
         self._caveats.value = markup.caveats(outcome, self.bench.study.notes)
 
     def _mark(self, is_stale: bool) -> None:

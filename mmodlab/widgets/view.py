@@ -205,9 +205,10 @@ class ViewPanel(Panel):
             state = f"Flat picture: {NO_OPENGL}"
         else:
             state = HOW_TO if self._is_connected else NOT_CONNECTED
-        arrows = "Choose one attitude to see the flight frame."
+        frame = f"pointing ({self._faces.pointing})" if self._faces.pointing else "flight frame"
+        arrows = f"Choose one attitude to see the {frame}."
         if self._faces.attitude_deg is not None:
-            arrows = "Grey: flight frame." + " Orange: share of flux." * bool(
+            arrows = f"Grey: {frame}." + " Orange: share of flux." * bool(
                 len(self._faces.main_shares)
             )
         self._caption.value = html.escape(f"{state} {arrows}")

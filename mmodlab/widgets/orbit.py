@@ -1,0 +1,45 @@
+"""Editing each phase's path and pointing."""
+
+import html
+from typing import Any
+
+from mmodlab.bench.missions import describe_path
+from mmodlab.orbits import Pointing
+from mmodlab.orbits.trajectory import Trajectory
+from mmodlab.study.definition import named
+from mmodlab.widgets import markup
+from mmodlab.widgets.controls import Choice, words
+from mmodlab.widgets.form import ModelForm
+from mmodlab.widgets.panel import Panel
+
+
+class OrbitPanel(Panel):
+    """Any kind of path, and the pointing, for each phase."""
+
+    def _build(self) -> list[Any]:
+        self._phase = Choice(self._link, "Orbit of", lambda _: None)
+        self._summary, self._warnings = words(), words(classes="message")
+        self._path = ModelForm(
+            self._link, "Path", Trajectory, lambda phase, path: self._set(phase, orbit=path)
+        )
+        self._pointing = ModelForm(
+            self._link, "Pointing", Pointing, lambda phase, aim: self._set(phase, pointing=aim)
+        )
+        self._phase_in_view: str | None = None
+        heading = words("Pointing", "heading")
+        return [self._phase, self._summary, self._warnings, self._path, heading, self._pointing]
+
+    def _set(self, phase: str, **changes: Any) -> None:
+        self.bench.change(design=self.bench.design.with_phase(phase, **changes))
+
+    def _follow(self) -> None:
+        phases, in_view = self.bench.design.phases, self.bench.settings.phase
+        self._phase.offer([(phase.name, phase.name) for phase in phases])
+        if in_view and in_view != self._phase_in_view:
+            self._phase.show(in_view)
+        self._phase_in_view = in_view
+        phase = named("phase", self._phase.value, phases)
+        self._summary.value = html.escape(describe_path(phase))
+        self._warnings.value = markup.phase_warnings(self.bench.result, phase.name)
+        self._path.show(phase.name, phase._trajectory)
+        self._pointing.show(phase.name, phase.pointing)
