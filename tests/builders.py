@@ -14,6 +14,8 @@ REFERENCE_MM = 0.1
 COUNT_ALL = mm.ble.FixedDiameter(diameter_cm=REFERENCE_MM / 10)
 ABLATOR = mm.ble.SLA561V(thickness_cm=1.0)
 ABLATOR_POWER = 3 * 1.34 * 12 / 19  # its failing flux goes as (V cos β) to this power
+ISS = mm.Orbit(body="earth", altitude_km=400, inclination_deg=51.6)
+FACES = ["+x", "-x", "+y", "-y", "+z", "-z"]
 HOSTILE = r"_<b>$\oops_1$"  # fails to draw if it is taken for mathematics
 ODD_ATTITUDES = [[17, 34, 51], [-112, 63, 201], [74, -29, 133]]
 
@@ -124,6 +126,25 @@ def by_attitude(study):
 
 def by_region(study):
     return study.run()["failures"].mean("attitude").sum(["phase", "population"]).to_series()
+
+
+def by_face(environment, ble=COUNT_ALL, **phase):
+    """A year's failures on each face of a 1 m cube, in the order of FACES."""
+    return by_region(study([box()], environment, ble, **phase))[FACES].values
+
+
+def flux(environment, diameters_mm, **phase):
+    """Cross-sectional, per m² and year."""
+    return study([box()], environment, **phase).flux_by_size(diameters_mm).values.squeeze()
+
+
+def mean_speed_km_s(environment, **phase):
+    ball = part(mm.geometry.Sphere(radius_m=1))
+    edges = np.arange(0, 120, 0.25)
+    cube = study([ball], environment, **phase).flux_cube(
+        1, speed_edges_km_s=edges, angle_edges_deg=[0, 90]
+    )
+    return float((cube * cube["speed"]).sum() / cube.sum())
 
 
 def total(study):

@@ -55,11 +55,11 @@ def test_python_examples_run(tmp_path):
     [
         *(
             getattr(package, name)
-            for package in (mm.ble, mm.environment, mm.geometry)
+            for package in (mm.ble, mm.environment, mm.geometry, mm.orbits)
             for name in package.__all__
             if is_dataclass(getattr(package, name))
         ),
-        *(mm.Study, mm.Phase, mm.Orbit),
+        *(mm.Study, mm.Phase, mm.FailureMode),
     ],
 )
 def test_every_key_is_in_the_manual(kind):

@@ -1,10 +1,13 @@
 """The environment models, read through a box with one region per face."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from builders import (
     ABLATOR,
     ABLATOR_POWER,
+    FACES,
     ablator_share,
     box,
     by_region,
@@ -24,7 +27,6 @@ from scipy.stats import vonmises_fisher
 import mmodlab as mm
 from mmodlab.environment.sources import SOURCE_WIDTH_DEG, SOURCES
 
-FACES = ["+x", "-x", "+y", "-y", "+z", "-z"]
 NORMALS = np.repeat(np.eye(3), 2, axis=0) * np.tile([1, -1], 3)[:, None]
 DRAWS = 1_000_000
 
@@ -103,6 +105,10 @@ def test_orbit_matches_drawing_times_and_particles_at_random(
         periapsis_argument_deg=70,
     )
     assert by_region(study([box()], sporadic(), orbit=orbit))[FACES].values == near(expected, 0.015)
+    if body == "earth":  # whose year is the phase's
+        # A date takes the other road, that of drawing particles along the path.
+        dated = study([box()], sporadic(), orbit=replace(orbit, date="2030-01-01"))
+        assert by_region(dated)[FACES].values == near(expected, 0.025)
 
 
 @pytest.mark.parametrize("orbit", [None, mm.Orbit(body="moon", altitude_km=100)])

@@ -88,6 +88,23 @@ def test_entry_failures_are_within_20_percent_of_table_5_7(eev, side):
     assert computed == near(hyde2011.FAILURES.loc["EEV entry", side], 0.20)
 
 
+def entry_fluence(eev, hours):
+    entry = eev.with_phase("EEV entry", duration_yr=hours / 8766)
+    return hours * float(entry.flux_by_size(1).sel(phase="EEV entry", population="debris")[0])
+
+
+def test_entry_arc_has_the_reports_share_of_debris_above_2000_km(eev):
+    # Section 4.4.2's 68 %. Nothing was fitted to it.
+    states = eev.phases[-1].states(2001)
+    low_h = np.ptp(states["time_s"][states["altitude_km"] < 2000]) / 3600
+    assert 1 - entry_fluence(eev, low_h) / entry_fluence(eev, 2) == near(0.68, 0.05)
+
+
+@pytest.mark.xfail(reason="The report puts 20 minutes at 7,000 km, where its elements give 5,500")
+def test_separating_20_minutes_before_entry_saves_a_third_of_the_debris(eev):
+    assert 1 - entry_fluence(eev, 1 / 3) / entry_fluence(eev, 2) == near(1 / 3, 0.2)
+
+
 def test_spread_over_attitudes_is_that_of_table_5_2(impacts):
     by_case = impacts.sel(diameter=1, population="meteoroid").sum(
         ["phase", "region", "speed", "angle"]

@@ -79,6 +79,8 @@ def _speeds(are_free: bool) -> SpeedTable:
         1.695e-4,
     )
     if are_free:
-        shares *= 1 - (ESCAPE_KM_S / middles_km_s) ** 2
         edges_km_s = np.sqrt(edges_km_s**2 - ESCAPE_KM_S**2)
+        # The mean of 1/v² in each bin, as focusing takes it.
+        squares = np.append((edges_km_s[1] / 2) ** 2, edges_km_s[1:-1] * edges_km_s[2:])
+        shares /= 1 + ESCAPE_KM_S**2 / squares
     return SpeedTable(low_km_s=edges_km_s[:-1], high_km_s=edges_km_s[1:], share=shares)

@@ -13,7 +13,7 @@ from mmodlab.orbits.frames import frames_with_z, square_to
 from mmodlab.orbits.pointing import AXES
 from mmodlab.parameters import Parameters, choice
 
-POSES_PER_TURN = 12
+POSES_PER_TURN = 15  # odd, since a flat array looks the same after half a turn
 STEADY_DEG = 1.0  # a Sun that strays less than this gets one exact pose
 
 

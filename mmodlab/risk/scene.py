@@ -24,6 +24,7 @@ SAMPLES_FOR_DIFFUSE_SKY = 8_000
 SAMPLES_FOR_MANY_STREAMS = 32_000
 SAMPLES_FOR_FEW_STREAMS = 256_000
 FEW_STREAMS = 8
+THINNING_FOR_POSES = 4  # the poses of a moving part average out shadow edges too
 
 KEPT_SCENES = 64  # a part that follows the Sun has up to 26 poses
 KEPT_BEAM_BYTES = 400_000_000  # per scene
@@ -57,8 +58,9 @@ class View:
 class Scene:
     """Traces on demand and keeps what it has traced. Making one costs nothing."""
 
-    def __init__(self, placed: tuple[PlacedMesh, ...], tracer_name: str) -> None:
+    def __init__(self, placed: tuple[PlacedMesh, ...], tracer_name: str, is_pose: bool) -> None:
         self._placed = placed
+        self._thinning = THINNING_FOR_POSES if is_pose else 1
         self._tracer_name = tracer_name
         self._stream_samples: dict[int, Samples] = {}
         self._beams: LRUCache[tuple[int, bytes], Beam] = LRUCache(
@@ -113,7 +115,7 @@ class Scene:
 
     @cached_property
     def _diffuse_exposures(self) -> list[tuple[Exposure, FineSky | None]]:
-        samples = sample_surface(self.surface, SAMPLES_FOR_DIFFUSE_SKY)
+        samples = sample_surface(self.surface, SAMPLES_FOR_DIFFUSE_SKY // self._thinning)
         node_count = len(angle_nodes_deg(is_diffuse=True))
         beams = list(trace_beams(self.surface, samples, sky_grid()[0], node_count))
         on_grid = Exposure.of(samples, beams, (node_count, self.surface.region_count))
@@ -123,7 +125,7 @@ class Scene:
         """A beam along each exact direction. Only those not met before are traced."""
         count = SAMPLES_FOR_FEW_STREAMS if are_few else SAMPLES_FOR_MANY_STREAMS
         if count not in self._stream_samples:
-            self._stream_samples[count] = sample_surface(self.surface, count)
+            self._stream_samples[count] = sample_surface(self.surface, count // self._thinning)
         samples = self._stream_samples[count]
 
         directions = directions.round(9) + 0.0  # so that attitudes share the beams they can
@@ -141,9 +143,9 @@ class Scene:
 
 
 @lru_cache(maxsize=KEPT_SCENES)
-def scene_of(placed: tuple[PlacedMesh, ...], tracer_name: str) -> Scene:
+def scene_of(placed: tuple[PlacedMesh, ...], tracer_name: str, is_pose: bool) -> Scene:
     """The same scene for the same geometry, whichever study asks."""
-    return Scene(placed, tracer_name)
+    return Scene(placed, tracer_name, is_pose)
 
 
 def _spread(component: Component, attitude: Attitude, sky: FineSky | None) -> sparse.csr_array:

@@ -129,7 +129,8 @@ class Verdict(Summary):
         failed = [name for name, one in self.consequences.items() if one.passes is False]
         if self.passes is None:
             return "none, since a class is not assessed"
-        classes = f"on {', '.join(failed)}" if failed else "and no class fails"
+        failed += ["any failure"] * (self.probability_of_failure > (self.requirement or 1))
+        classes = f"on {', '.join(failed)}" if failed else "in every class"
         return f"{'PASS' if self.passes else 'FAIL'}, {classes}" + (
             overall and f" (any failure: {overall})"
         )

@@ -118,7 +118,7 @@ class Layout:
 
     def _encounters(self) -> Iterator[Encounter]:
         places: dict[tuple[str, ...] | None, tuple[Array, Array]] = {}
-        scenes: dict[tuple[tuple[str, ...] | None, Pose], Scene] = {}
+        scenes: dict[object, Scene] = {}
         for position, phase in enumerate(self.study.phases):
             present = parts_present(self.study, phase)
             if phase.parts not in places:
@@ -127,13 +127,15 @@ class Layout:
             regions, faces = places[phase.parts]
             models = phase.environments if regions.size else ()
             for model, (case, flight) in product(models, self._flights(phase)):
-                for pose, components in mean_flux(model, flight).by_pose.items():
-                    if (phase.parts, pose) not in scenes:
-                        scenes[phase.parts, pose] = _posed_scene(present, pose)
+                by_pose = mean_flux(model, flight).by_pose
+                for pose, components in by_pose.items():
+                    key = phase.parts, pose, len(by_pose) > 1
+                    if key not in scenes:
+                        scenes[key] = _posed_scene(present, pose, len(by_pose) > 1)
                     for component in components:
                         yield Encounter(
                             component=component,
-                            scene=scenes[phase.parts, pose],
+                            scene=scenes[key],
                             attitudes=self._attitudes(phase, model, flight),
                             duration_yr=phase.duration_yr,
                             phase=position,
@@ -149,7 +151,7 @@ class Layout:
         return np.flatnonzero(is_present[self.face_parts])
 
 
-def _posed_scene(parts: Sequence[Part], pose: Pose) -> Scene:
+def _posed_scene(parts: Sequence[Part], pose: Pose, is_one_of_many: bool) -> Scene:
     rotations_deg = iter(pose)
     placed = tuple(part._placed(next(rotations_deg) if part.tracks_sun else None) for part in parts)
-    return scene_of(placed, chosen_tracer())
+    return scene_of(placed, chosen_tracer(), is_one_of_many)
