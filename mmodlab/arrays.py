@@ -26,6 +26,14 @@ def read_only(values: Any, dtype: type = float) -> Array:
     return copy
 
 
+def _clean_column(values: Any, allowed: Range, length: int | None) -> Array:
+    """A sound array passes at once. Anything else goes cell by cell, to name the fault."""
+    is_plain = type(values) is np.ndarray and values.ndim == 1 and values.dtype == float
+    if is_plain and length in (None, len(values)) and allowed.holds(values).all():
+        return read_only(values)
+    return read_only(allowed.clean_all(values, length))
+
+
 def digest(*items: Any) -> str:
     """A hash of arrays and plain values, for use as a cache key."""
     content = hashlib.sha256()
@@ -77,7 +85,7 @@ class ArrayData:
         row_count = None
         for name, values in allowed.items():
             with located(name):
-                column = read_only(values.clean_all(getattr(self, name), row_count))
+                column = _clean_column(getattr(self, name), values, row_count)
                 if not column.size:
                     raise InputError("is empty. Give at least one row.")
             object.__setattr__(self, name, column)
