@@ -3,9 +3,10 @@
 import os
 import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
+from threading import Event
 from typing import Any, TypeVar
 
 Item = TypeVar("Item")
@@ -15,6 +16,7 @@ QUIET_S = 0.5  # shorter work shows no bar
 
 Reporter = Callable[[str, float], None]  # given a label and the share that is done
 _reporter: ContextVar[Reporter | None] = ContextVar("reporter", default=None)
+_abandoned: ContextVar[Event | None] = ContextVar("abandoned", default=None)
 
 
 @contextmanager
@@ -37,22 +39,53 @@ def map_on_all_cores(
     work: Callable[[Item], Outcome], items: Sequence[Item], label: str
 ) -> Iterator[Outcome]:
     """Yield work(item) in order. An interrupt waits only for the items under way."""
-    pool = ThreadPoolExecutor(core_count())
-    started_s = time.monotonic()
-    bar = None
-    report = _reporter.get()
+    report, abandoned = _reporter.get(), Event()
+
+    def start_thread() -> None:
+        _reporter.set(report)
+        _abandoned.set(abandoned)
+
+    pool = ThreadPoolExecutor(core_count(), initializer=start_thread)
     try:
-        for done, outcome in enumerate(pool.map(work, items)):
-            is_long = time.monotonic() - started_s > QUIET_S
-            if is_long and report is not None:
-                report(label, (done + 1) / len(items))
-            elif is_long and bar is None:
-                bar = _progress_bar(label, done, len(items))
-            if bar is not None:
-                bar.update()
-            yield outcome
+        with _progress(label, len(items)) as count_one:
+            for outcome in pool.map(work, items):
+                count_one()
+                yield outcome
     finally:
+        abandoned.set()
         pool.shutdown(cancel_futures=True)
+
+
+def in_turn(work: Callable[[Item], object], items: Sequence[Item], label: str) -> None:
+    """For work that cannot be shared out. Inside `map_on_all_cores`, it stops when that does."""
+    abandoned = _abandoned.get()
+    with _progress(label, len(items)) as count_one:
+        for item in items:
+            if abandoned is not None and abandoned.is_set():
+                raise CancelledError  # Ctrl-C reaches only the main thread
+            work(item)
+            count_one()
+
+
+@contextmanager
+def _progress(label: str, total: int) -> Iterator[Callable[[], None]]:
+    started_s, report = time.monotonic(), _reporter.get()
+    done, bar = 0, None
+
+    def count_one() -> None:
+        nonlocal done, bar
+        is_long = time.monotonic() - started_s > QUIET_S
+        if is_long and report is not None:
+            report(label, (done + 1) / total)
+        elif is_long and bar is None:
+            bar = _progress_bar(label, done, total)
+        if bar is not None:
+            bar.update()
+        done += 1
+
+    try:
+        yield count_one
+    finally:
         if bar is not None:
             bar.close()
 
