@@ -9,7 +9,13 @@ from mmodlab.formats.exports import export
 from mmodlab.formats.meshes import read_mesh
 from mmodlab.formats.netcdf import load, save
 from mmodlab.formats.shots import read_shots
-from mmodlab.formats.tables import read_diameter_table, read_speed_table, read_states, read_streams
+from mmodlab.formats.tables import (
+    read_diameter_table,
+    read_gravity_table,
+    read_speed_table,
+    read_states,
+    read_streams,
+)
 from mmodlab.orbits import Orbit
 from mmodlab.risk.tables import risk_table
 from mmodlab.risk.verdict import verdict
@@ -38,6 +44,7 @@ __all__ = [
     "load_study",
     "orbits",
     "read_diameter_table",
+    "read_gravity_table",
     "read_mesh",
     "read_shots",
     "read_speed_table",

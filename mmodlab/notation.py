@@ -6,13 +6,14 @@ UNITS = {
     "g_cm3": "g/cm³",
     "g_cm2": "g/cm²",
     "kg_m2": "kg/m²",
+    "m2_kg": "m²/kg",
     "m2_yr": "/m²/yr",
     "km_s": "km/s",
     "percent": "%",
     "deg": "°",
     "m2": "m²",
     "mpa": "MPa",
-    **{unit: unit for unit in ("mm", "cm", "m", "km", "g", "kg", "s", "yr", "ksi")},
+    **{unit: unit for unit in ("mm", "cm", "m", "km", "g", "kg", "s", "days", "yr", "ksi")},
 }
 ACRONYMS = {"mli": "MLI", "pica": "PICA"}
 

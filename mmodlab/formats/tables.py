@@ -9,7 +9,7 @@ from mmodlab.environment import speeds, table
 from mmodlab.errors import located, warn
 from mmodlab.formats.csv_columns import read_columns
 from mmodlab.formats.files import PathLike, decode, read_bytes
-from mmodlab.orbits import states
+from mmodlab.orbits import gravity, states
 from mmodlab.parameters import Range
 
 
@@ -35,6 +35,11 @@ def read_diameter_table(path: PathLike) -> DiameterTable:
 def read_states(path: PathLike) -> states.States:
     """Read the columns time_s, x_km, y_km, z_km, vx_km_s, vy_km_s and vz_km_s."""
     return _read(path, states.States, states.COLUMN_RANGES)
+
+
+def read_gravity_table(path: PathLike) -> gravity.GravityTable:
+    """Read the columns degree, order, c and s: fully normalised coefficients."""
+    return _read(path, gravity.GravityTable, gravity.COLUMN_RANGES)
 
 
 def _read(path: PathLike, kind: type, columns: Mapping[str, Range]) -> Any:

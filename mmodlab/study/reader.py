@@ -16,10 +16,16 @@ from mmodlab.errors import InputError, listed, located, unknown
 from mmodlab.formats import toml
 from mmodlab.formats.files import PathLike, decode, read_bytes
 from mmodlab.formats.meshes import read_mesh
-from mmodlab.formats.tables import read_diameter_table, read_speed_table, read_states, read_streams
+from mmodlab.formats.tables import (
+    read_diameter_table,
+    read_gravity_table,
+    read_speed_table,
+    read_states,
+    read_streams,
+)
 from mmodlab.geometry import Mesh
 from mmodlab.geometry.shapes import Shape
-from mmodlab.orbits import Orbit, Pointing, States, SunTracking
+from mmodlab.orbits import GravityTable, Orbit, Pointing, States, SunTracking
 from mmodlab.orbits.trajectory import Trajectory
 from mmodlab.parameters import (
     as_list,
@@ -38,6 +44,7 @@ from mmodlab.study.writer import PYTHON_KIND, STUDY_FORMAT
 FILE_READERS: dict[type, Callable[[Path], ArrayData]] = {
     Streams: read_streams,
     States: read_states,
+    GravityTable: read_gravity_table,
     SpeedTable: read_speed_table,
     DiameterTable: read_diameter_table,
 }
