@@ -24,6 +24,7 @@ lint: $(INSTALLED)
 benchmark: $(INSTALLED)
 	$(BIN)/python benchmarks/msr_eev.py
 	$(BIN)/python benchmarks/workbench.py
+	$(BIN)/python benchmarks/orbits.py
 
 notebooks: $(INSTALLED)
 	$(BIN)/python tools/refresh_notebooks.py

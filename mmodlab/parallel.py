@@ -3,10 +3,9 @@
 import os
 import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import CancelledError, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
-from threading import Event
 from typing import Any, TypeVar
 
 Item = TypeVar("Item")
@@ -16,7 +15,6 @@ QUIET_S = 0.5  # shorter work shows no bar
 
 Reporter = Callable[[str, float], None]  # given a label and the share that is done
 _reporter: ContextVar[Reporter | None] = ContextVar("reporter", default=None)
-_abandoned: ContextVar[Event | None] = ContextVar("abandoned", default=None)
 
 
 @contextmanager
@@ -39,30 +37,20 @@ def map_on_all_cores(
     work: Callable[[Item], Outcome], items: Sequence[Item], label: str
 ) -> Iterator[Outcome]:
     """Yield work(item) in order. An interrupt waits only for the items under way."""
-    report, abandoned = _reporter.get(), Event()
-
-    def start_thread() -> None:
-        _reporter.set(report)
-        _abandoned.set(abandoned)
-
-    pool = ThreadPoolExecutor(core_count(), initializer=start_thread)
+    pool = ThreadPoolExecutor(core_count())
     try:
         with _progress(label, len(items)) as count_one:
             for outcome in pool.map(work, items):
                 count_one()
                 yield outcome
     finally:
-        abandoned.set()
         pool.shutdown(cancel_futures=True)
 
 
 def in_turn(work: Callable[[Item], object], items: Sequence[Item], label: str) -> None:
-    """For work that cannot be shared out. Inside `map_on_all_cores`, it stops when that does."""
-    abandoned = _abandoned.get()
+    """For work that cannot be shared out."""
     with _progress(label, len(items)) as count_one:
         for item in items:
-            if abandoned is not None and abandoned.is_set():
-                raise CancelledError  # Ctrl-C reaches only the main thread
             work(item)
             count_one()
 

@@ -110,7 +110,11 @@ def number(
 
 
 def numbers(
-    meaning: str, default: Any = MISSING, length: int | None = None, **limits: float
+    meaning: str,
+    default: Any = MISSING,
+    length: int | None = None,
+    example: str = "1, 2, 3",
+    **limits: float,
 ) -> Any:
     allowed = Range(**limits)
     return parameter(
@@ -118,6 +122,7 @@ def numbers(
         lambda values: allowed.clean_all(values, length),
         default,
         form="numbers",
+        example=example,
         range=allowed,
     )
 

@@ -254,7 +254,7 @@ def test_a_bare_mesh_needs_its_units_and_then_has_a_risk(tmp_path):
     in_mm, in_cm = (mm.Bench(tmp_path / "bus.obj", units) for units in ("mm", "cm"))
     assert in_mm.result["area_m2"].item() == near(6, 1e-12)
     assert failures(in_cm) == near(100 * failures(in_mm), 1e-6)
-    assert "no orbital debris" in in_mm.result.attrs["notes"]
+    assert "Placeholder inputs" in in_mm.result.attrs["notes"]
 
 
 def test_uploads_stay_together_and_inside_their_folder(tmp_path, monkeypatch):

@@ -256,7 +256,7 @@ def test_doubling_the_points_again_changes_nothing_that_matters(monkeypatch):
         flown = study([box()], model, orbit=orbit, pointing="sun")
         chosen = flown._run_quietly()["failures"].values
         with monkeypatch.context() as patch:
-            patch.setattr(averaging, "FEWEST_BATCHES", 64)
+            patch.setattr(averaging, "FEWEST_BATCHES", 32)
             finer = flown.with_phase("flight", duration_yr=2)._run_quietly()["failures"].values / 2
         if model.population == "debris":
             finer /= 1.02  # a second year's growth

@@ -1,21 +1,20 @@
 """The numerical propagator, against closed forms, conserved quantities and published values."""
 
 import math
-import threading
 from dataclasses import fields, replace
 from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 import pytest
-from builders import STUDY_TOML, box, near, study, total, write_study
+from builders import STUDY_TOML, box, near, sporadic, study, total, write_study
 from scipy.spatial.transform import Rotation
 from scipy.special import lpmv
 
 import mmodlab as mm
 from mmodlab import parallel
 from mmodlab.bench.entries import entries
-from mmodlab.orbits import GravityTable, Propagated, States, body_position_km, forces, propagated
+from mmodlab.orbits import GravityTable, Propagated, States, body_position_km, forces
 from mmodlab.orbits.atmosphere import LAYERS, density_kg_m3
 from mmodlab.orbits.bodies import AU_KM, BODIES, CENTRES, DAY_S, YEAR_DAYS
 from mmodlab.orbits.dates import day_of
@@ -473,7 +472,7 @@ def test_a_study_comes_back_as_it_was_saved(tmp_path, is_from_file):
 def test_a_form_starts_valid_and_reads_back_its_own_text():
     form = entries(Propagated)
     values = {name: one.parse(one.as_text(one.starting_value(None))) for name, one in form.items()}
-    assert Propagated(**values) == orbit(altitude_km=500)
+    assert Propagated(**values) == orbit(altitude_km=500, span_days=10)
     assert form["drag_area_m2_kg"].label == "Drag area (m²/kg)"
     assert form["span_days"].label == "Span (days)"
 
@@ -485,32 +484,36 @@ def test_the_manual_names_every_key_and_its_example_loads(tmp_path):
     assert isinstance(mm.load_study(write_study(tmp_path, text)).phases[0].orbit, Propagated)
 
 
-def test_threads_share_one_propagation_and_its_progress_is_reported(monkeypatch):
+def sunward(path, duration_yr):
+    """Its flux is averaged on several threads."""
+    flown = study([box()], sporadic(), orbit=path, pointing="sun")
+    return flown.with_phase("flight", duration_yr=duration_yr)
+
+
+def test_a_study_propagates_once_and_reports_its_progress(monkeypatch):
     monkeypatch.setattr(parallel, "QUIET_S", -1)
-    path, reports = orbit(altitude_km=411), []
-    misses = propagated._propagate.cache_info().misses
+    reports = []
     with parallel.progress_to(lambda label, share: reports.append((label, share))):
-        list(parallel.map_on_all_cores(lambda _: flown(path, 0.3), range(4), "Outer"))
-    assert propagated._propagate.cache_info().misses == misses + 1
+        sunward(orbit(altitude_km=411), 1e-3).flux_by_size(1)
     assert reports.count(("Propagating", 1)) == 1
 
 
-def test_an_interrupt_stops_a_propagation_in_a_thread(monkeypatch):
+def test_an_interrupt_stops_a_propagation(monkeypatch):
     monkeypatch.setattr(parallel, "QUIET_S", -1)
-    monkeypatch.setattr(parallel, "core_count", lambda: 2)
-    under_way, shares = threading.Event(), []
+    shares = []
 
-    def report(label, share):
-        if label == "Outer":
-            under_way.wait(10)
-            raise KeyboardInterrupt
-        shares.append(share)
-        under_way.set()
+    def interrupt(label, share):
+        shares.append((label, share < 0.5))
+        raise KeyboardInterrupt
 
-    work = [lambda: None, lambda: flown(orbit(altitude_km=412), 100)]
-    with pytest.raises(KeyboardInterrupt), parallel.progress_to(report):
-        list(parallel.map_on_all_cores(lambda one: one(), work, "Outer"))
-    assert 0 < max(shares) < 0.5
+    with pytest.raises(KeyboardInterrupt), parallel.progress_to(interrupt):
+        sunward(orbit(altitude_km=412), 0.3).run()
+    assert shares == [("Propagating", True)]
+
+
+def test_a_decay_names_its_phase():
+    with pytest.raises(mm.InputError, match="phase 'flight': the propagated orbit comes down"):
+        sunward(orbit(altitude_km=150, drag_area_m2_kg=0.1), 0.1).run()
 
 
 # Tables

@@ -24,6 +24,7 @@ from builders import (
     study,
     total,
 )
+from widget_finding import control, everything, field, headline, is_stale, open_tab, shown
 
 import mmodlab as mm
 from mmodlab.bench.screen import Screen
@@ -32,44 +33,6 @@ from mmodlab.parameters import choice, flag, named_kinds, number
 from mmodlab.plots.opengl import can_render
 
 NEEDS_OPENGL = pytest.mark.skipif(not can_render(), reason="OpenGL is not available")
-
-
-def everything(widget):
-    yield widget
-    for child in getattr(widget, "children", ()):
-        yield from everything(child)
-
-
-def control(app, description):
-    return next(one for one in everything(app) if getattr(one, "description", "") == description)
-
-
-def field(app, name):
-    """The control, its hint and its message."""
-    return next(
-        one for one in everything(app) if getattr(getattr(one, "message", 0), "place", 0) == name
-    )
-
-
-def shown(widget):
-    return " ".join(
-        one.value
-        for one in everything(widget)
-        if isinstance(one, ipywidgets.HTML) and "<style>" not in one.value
-    )
-
-
-def open_tab(app, title):
-    tabs = next(one for one in everything(app) if title in getattr(one, "titles", ()))
-    tabs.selected_index = tabs.titles.index(title)
-
-
-def headline(study):
-    return f'"mm-chance">{mm.verdict(study.run()).probability_of_failure:.3e}<'
-
-
-def is_stale(app):
-    return "STALE" in shown(app)
 
 
 @pytest.fixture
@@ -239,7 +202,7 @@ def test_a_bad_value_is_reported_by_its_field_until_it_is_mended(
 
 def test_no_exception_vanishes(app, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(mm.Study, "run", lambda _: 1 / 0)
+        patch.setattr(mm.Study, "_run_quietly", lambda _: 1 / 0)
         control(app, "Attitude").label = "Best"
         assert "Unexpected ZeroDivisionError" in shown(field(app, "Attitude"))
         assert is_stale(app)
@@ -332,8 +295,10 @@ def test_pictures_are_marked_until_they_catch_up():
 
 
 def test_a_drag_drops_stale_requests(monkeypatch):
-    bench, run, runs = mm.Bench(probe_study()), mm.Study.run, []
-    monkeypatch.setattr(mm.Study, "run", lambda study: runs.append(study.attitudes) or run(study))
+    bench, run, runs = mm.Bench(probe_study()), mm.Study._run_quietly, []
+    monkeypatch.setattr(
+        mm.Study, "_run_quietly", lambda study: runs.append(study.attitudes) or run(study)
+    )
     while_the_kernel_is_busy(
         lambda: mm.widgets.AttitudePanel(bench),
         lambda panel: [control(panel, "Roll").set_trait("value", n) for n in range(1, 51)],

@@ -43,8 +43,9 @@ class Entry:
 
     @property
     def placeholder(self) -> str:
-        examples = {"numbers": "1, 2, 3", "file": "path of a CSV file"}
-        example = self.declared.metadata.get("example", examples.get(self._form))
+        example = self.declared.metadata.get(
+            "example", "path of a CSV file" * (self._form == "file")
+        )
         optional = "optional" if self.declared.default is None else ""
         return ": ".join(filter(None, (optional, example)))
 

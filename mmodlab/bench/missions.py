@@ -18,17 +18,19 @@ def next_environment(phase: Phase) -> Environment:
 
 
 def describe_path(phase: Phase) -> str:
-    """Enough to see a slip by, such as "2.02 h at 125 to 34,200 km over 'earth'"."""
+    """Enough to see a slip by, such as "2.02 h at 125 to 34,100 km"."""
     path, altitudes_km = phase._trajectory, phase.states()["altitude_km"]
     if path.body == "sun":
         heights, place = (altitudes_km + SUN.radius_km) / AU_KM, "au from the Sun"
     else:
-        heights, place = altitudes_km, f"km over {path.body!r}"
+        heights, place = altitudes_km, f"km ({path.body})"
     span = " to ".join(dict.fromkeys([rounded(heights.min()), rounded(heights.max())]))
     period = ""
     if isinstance(path, Orbit) and path._is_whole:
         period = f", once round in {_time(path.period_h)}"
-    return f"{_time(24 * YEAR_DAYS * phase.duration_yr)} at {span} {place}{period}."
+    pointing = phase.pointing._name() or "the flight frame"
+    length = _time(24 * YEAR_DAYS * phase.duration_yr)
+    return f"{length} at {span} {place}{period}. Pointing: {pointing}."
 
 
 def _time(hours: float) -> str:

@@ -13,8 +13,8 @@ from mmodlab.orbits.flight import Flight, Pose
 from mmodlab.orbits.trajectory import even_fractions
 from mmodlab.parallel import map_on_all_cores
 
-POINTS_PER_BATCH, PARTICLES_PER_POINT = 2048, 32
-FEWEST_BATCHES, MOST_BATCHES = 4, 32
+POINTS_PER_BATCH, PARTICLES_PER_POINT = 4096, 16
+FEWEST_BATCHES, MOST_BATCHES = 4, 16
 TOLERANCE = 0.002  # of the busiest face of a cube, for the change when the points are doubled
 
 
@@ -49,8 +49,8 @@ def mean_flux(model: Environment, flight: Flight) -> MeanFlux:
         skies = _skies(model, flight, batches)
         if change > 5 * TOLERANCE:
             cautions.append(
-                f"its average along the path is uncertain by about {100 * change:.0f} %, since "
-                "most of the flux is met in a small part of it. Make that part a phase."
+                f"its average along the path has not settled, and may be {100 * change:.0f} % "
+                "off on a face. Split the phase into shorter ones."
             )
     sizes = model._sizes(flight)
     by_pose = {
@@ -65,11 +65,15 @@ def mean_flux(model: Environment, flight: Flight) -> MeanFlux:
 
 
 def _draw_until_converged(model: Environment, flight: Flight) -> tuple[list[_Batch], float]:
+    # On this thread, so that a path that must be propagated is so once, where Ctrl-C reaches it.
+    favour = flight.favour_for(model._survey_fluxes_m2_yr(flight))
     batches: list[_Batch] = []
     while True:
         numbers = range(len(batches), max(FEWEST_BATCHES, 2 * len(batches)))
         batches += map_on_all_cores(
-            lambda number: _batch(model, flight, number), numbers, "Averaging along the path"
+            lambda number: _batch(model, flight, favour, number),
+            numbers,
+            "Averaging along the path",
         )
         half, whole = (
             sum(one.face_loads for one in some) / np.sum([one.time for one in some])
@@ -80,8 +84,8 @@ def _draw_until_converged(model: Environment, flight: Flight) -> tuple[list[_Bat
             return batches, change
 
 
-def _batch(model: Environment, flight: Flight, number: int) -> _Batch:
-    track, frames = flight.points(number * POINTS_PER_BATCH, POINTS_PER_BATCH)
+def _batch(model: Environment, flight: Flight, favour: Array, number: int) -> _Batch:
+    track, frames = flight.points(number * POINTS_PER_BATCH, POINTS_PER_BATCH, favour)
     count = POINTS_PER_BATCH * PARTICLES_PER_POINT
     fractions = even_fractions(number * count, count, range(6, 10)).T
     drawn = model._draw(flight, track, fractions.reshape(4, POINTS_PER_BATCH, -1))

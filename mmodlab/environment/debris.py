@@ -8,9 +8,12 @@ from typing import ClassVar
 import numpy as np
 
 from mmodlab.arrays import Array
+from mmodlab.environment.component import Sky
+from mmodlab.environment.gathering import streams_sky
 from mmodlab.environment.model import POPULATION, Environment
 from mmodlab.environment.particles import Particles, pick
 from mmodlab.errors import InputError
+from mmodlab.geometry.directions import sky_angles_deg, unit_vectors
 from mmodlab.orbits.bodies import BODIES, CENTRES
 from mmodlab.orbits.flight import Flight
 from mmodlab.orbits.frames import components_in, unit
@@ -20,6 +23,7 @@ from mmodlab.parameters import own, text
 EARTH = BODIES["earth"]
 TOP_KM = 2000.0  # the altitude at which the models end
 ANGLE_STEPS = 1440
+RING_STEP_DEG, RING_PARTICLES = 5, 40_000
 NEARLY_CIRCULAR_KM_S = 0.5
 
 
@@ -54,6 +58,19 @@ class Debris(Environment):
                 'Remove it, or give the phase an orbit with body = "earth".'
             )
 
+    def _steady_skies(self, flight: Flight) -> tuple[Sky, ...] | None:
+        """On a circle, a fixed ring of directions, whose traces all orbits and attitudes share."""
+        track = flight.survey[0]
+        turn = flight.steady_turn(track.horizontal_frames)
+        if turn is None or np.abs(_own_velocity(track) - [1, 0, 0]).max() > 1e-9:
+            return None
+        fractions = (np.arange(RING_PARTICLES) + 0.5) / RING_PARTICLES
+        drawn = self._draw(flight, flight.points(0, 1)[0], fractions[None, None])
+        stream = (sky_angles_deg(drawn.directions[0])[0] + 90) // RING_STEP_DEG
+        ring = unit_vectors(np.arange(-90, 90, RING_STEP_DEG) + RING_STEP_DEG / 2, 0) @ turn.T
+        fluxes_m2_yr = drawn.fluxes_m2_yr[0] / RING_PARTICLES
+        return (streams_sky(ring, stream.astype(int), drawn.speeds_km_s[0], fluxes_m2_yr),)
+
     def _draw(self, flight: Flight, track: Track, fractions: Array) -> Particles:
         middles = ((np.arange(ANGLE_STEPS) + 0.5) / ANGLE_STEPS - 0.5) * np.pi
         steps_km_s = self._head_on_km_s * np.cos(middles)
@@ -78,10 +95,7 @@ class Debris(Environment):
 
     def _cautions(self, flight: Flight) -> Iterator[str]:
         track = flight.survey[0]
-        drawn = self._draw(
-            flight, track, np.broadcast_to((np.arange(16) + 0.5) / 16, (1, len(track.days), 16))
-        )
-        fluxes = track.weights * drawn.fluxes_m2_yr.mean(axis=1)
+        fluxes = track.weights * self._survey_fluxes_m2_yr(flight)
         if (high_share := np.average(track.altitude_km > TOP_KM + 1e-6, weights=fluxes)) > 0:
             yield (
                 f"{100 * high_share:.3g} % of the flux is extrapolated above its ceiling of "

@@ -35,7 +35,6 @@ def density(default: Any = MISSING, typical: float | None = None) -> Any:
         form="numbers",
         range=DENSITIES_G_CM3,
         typical=typical,
-        example="",
     )
 
 
@@ -45,10 +44,16 @@ class Densities(Environment):
 
     density_g_cm3: Density = density(typical=1.0)
     density_shares: tuple[float, ...] | None = numbers(
-        "For a distribution: each density's share of the particles", None, at_least=0
+        "For a distribution: each density's share of the particles",
+        None,
+        example="0.3, 0.7",
+        at_least=0,
     )
     density_steps_g: tuple[float, ...] | None = numbers(
-        "For a law of size: the masses at which each next density takes over", None, above=0
+        "For a law of size: the masses at which each next density takes over",
+        None,
+        example="1e-6, 0.01",
+        above=0,
     )
 
     def _check_together(self) -> None:

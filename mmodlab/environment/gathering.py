@@ -12,7 +12,7 @@ from mmodlab.geometry.directions import sky_grid, spread_over_grid
 from mmodlab.orbits.frames import unit
 
 CELLS_PER_RADIAN = 12  # 4.8°
-MOST_TRACED_CELLS = 200  # two rings round the sky
+MOST_TRACED_CELLS = 150  # a ring round the sky at any tilt, or a thin band round half of it
 TEXELS = 48  # along the edge of each face of a cube, on which directions are looked up
 
 
@@ -20,18 +20,29 @@ def gathered_sky(
     directions: Array, speeds_km_s: Array, fluxes_m2_yr: Array, fills_sky: bool
 ) -> Sky:
     """A ring or a patch keeps directions of its own, so that no grid smears it."""
+    if not fills_sky:
+        centres, cell = _cells(directions, fluxes_m2_yr)
+        if len(centres) <= MOST_TRACED_CELLS:
+            return streams_sky(centres, cell, speeds_km_s, fluxes_m2_yr)
     steps_km_s, widths_km_s, step = _speed_steps(speeds_km_s, fluxes_m2_yr)
-    centres, cell = (None, step) if fills_sky else _cells(directions, fluxes_m2_yr)
-    if centres is None:
-        table_m2_yr = _on_grid(directions, step, fluxes_m2_yr)
-    else:
-        table_m2_yr = sparse.csr_array((fluxes_m2_yr, (cell, step)))
     return Sky(
-        directions=sky_grid()[0] if centres is None else centres,
-        is_diffuse=centres is None,
+        directions=sky_grid()[0],
+        is_diffuse=True,
         speeds_km_s=steps_km_s,
         speed_widths_km_s=widths_km_s,
-        flux_m2_yr=table_m2_yr,
+        flux_m2_yr=_on_grid(directions, step, fluxes_m2_yr),
+    )
+
+
+def streams_sky(directions: Array, stream: Array, speeds_km_s: Array, fluxes_m2_yr: Array) -> Sky:
+    """Each particle comes along the one of `directions` that `stream` names."""
+    steps_km_s, widths_km_s, step = _speed_steps(speeds_km_s, fluxes_m2_yr)
+    return Sky(
+        directions=directions,
+        is_diffuse=False,
+        speeds_km_s=steps_km_s,
+        speed_widths_km_s=widths_km_s,
+        flux_m2_yr=_table(stream, len(directions), step, fluxes_m2_yr),
     )
 
 
@@ -67,26 +78,26 @@ def _renumbered(keys: Array) -> tuple[Array, Array]:
     return (np.cumsum(is_used) - 1)[keys], np.flatnonzero(is_used)
 
 
-def _cells(directions: Array, fluxes_m2_yr: Array) -> tuple[Array | None, Array]:
-    """Each cell's centre of flux, or None if there are too many, and each particle's cell.
+def _cells(directions: Array, fluxes_m2_yr: Array) -> tuple[Array, Array]:
+    """Each cell's centre of flux, and each particle's cell.
 
     No cell straddles a coordinate plane, where a model's faces most often turn edge-on.
     """
     places = np.floor(directions * CELLS_PER_RADIAN + 1e-7).astype(int) + CELLS_PER_RADIAN + 1
-    cell, used = _renumbered(np.ravel_multi_index(places.T, [2 * CELLS_PER_RADIAN + 2] * 3))
-    if len(used) > MOST_TRACED_CELLS:
-        return None, cell
+    cell, _ = _renumbered(np.ravel_multi_index(places.T, [2 * CELLS_PER_RADIAN + 2] * 3))
     centres = np.column_stack([np.bincount(cell, fluxes_m2_yr * axis) for axis in directions.T])
     return unit(centres).round(9) + 0.0, cell
 
 
 def _on_grid(directions: Array, step: Array, fluxes_m2_yr: Array) -> Array:
-    spread = _texel_spread()
-    shape = (spread.shape[1], step.max() + 1)
-    table_m2_yr = (
-        spread @ sparse.csr_array((fluxes_m2_yr, (_texels(directions), step)), shape)
-    ).toarray()
-    return table_m2_yr * np.bincount(step, fluxes_m2_yr) / table_m2_yr.sum(axis=0)
+    by_texel = _table(_texels(directions), 6 * TEXELS**2, step, fluxes_m2_yr)
+    table_m2_yr = _texel_spread() @ by_texel
+    return table_m2_yr * by_texel.sum(axis=0) / table_m2_yr.sum(axis=0)
+
+
+def _table(row: Array, row_count: int, step: Array, fluxes_m2_yr: Array) -> Array:
+    count = step.max() + 1
+    return np.bincount(row * count + step, fluxes_m2_yr, row_count * count).reshape(-1, count)
 
 
 def _texels(directions: Array) -> Array:

@@ -9,7 +9,7 @@ from mmodlab.environment.component import Sky
 from mmodlab.environment.particles import Particles
 from mmodlab.environment.size_laws import SizeLaw
 from mmodlab.orbits.flight import Flight
-from mmodlab.orbits.trajectory import Track, Trajectory
+from mmodlab.orbits.trajectory import Track, Trajectory, even_fractions
 from mmodlab.parameters import Parameters, text
 
 POPULATION = "The label under which results are kept"
@@ -32,6 +32,12 @@ class Environment(Parameters):
     def _draw(self, flight: Flight, track: Track, fractions: Array) -> Particles:
         """A particle for each four even numbers from 0 to 1, shaped (4, point, particle)."""
         raise NotImplementedError
+
+    def _survey_fluxes_m2_yr(self, flight: Flight) -> Array:
+        """Roughly, at each point of the flight's survey."""
+        track = flight.survey[0]
+        fractions = even_fractions(0, 8 * len(track.days), range(6, 10)).T.reshape(4, -1, 8)
+        return self._draw(flight, track, fractions).fluxes_m2_yr.mean(axis=1)
 
     def _steady_skies(self, flight: Flight) -> tuple[Sky, ...] | None:
         """Its mean flux, where that is known without drawing particles along the path."""

@@ -71,11 +71,10 @@ class Table(GivenSizes):
     def _steady_skies(self, flight: Flight) -> tuple[Sky, ...] | None:
         directions, fluxes_m2_yr = self.streams._directions(), self.streams.flux_m2_yr
         if self.frame != "flight" or flight.pointing != FLIGHT_FRAME:
-            track, frames = flight.survey
-            turns = frames @ self._frames(track).transpose(0, 2, 1)
-            if fluxes_m2_yr.any() and np.ptp(turns, axis=0).max() > 1e-9:
+            turn = flight.steady_turn(self._frames(flight.survey[0]))
+            if turn is None:
                 return None
-            directions = directions @ turns[0].round(9).T
+            directions = directions @ turn.T
         if self.inverse_square_above_km is not None:
             track = flight.survey[0]
             fluxes_m2_yr = fluxes_m2_yr * np.average(self._thinning(track), weights=track.weights)

@@ -6,6 +6,7 @@ Vectors are on ICRF axes. A frame is a matrix whose rows are its axes.
 from collections.abc import Sequence
 from typing import Any
 
+import erfa
 import numpy as np
 
 from mmodlab.arrays import Array
@@ -47,16 +48,19 @@ def offset_km(body: str, centre: str, days: Array) -> Array:
     return _from_sun_km(body, days) - _from_sun_km(centre, days)
 
 
-def _from_sun_km(body: str, days: Array) -> Array:
-    import erfa  # a study that never looks at the Sun need not wait for it
-
+def system_from_sun_km(body: str, days: Array) -> Array:
+    """For the Earth or the Moon, their barycentre: 8 times quicker, and within 0.15° of both."""
     if body == "sun":
         return np.zeros((len(days), 3))
-    position_au = erfa.plan94(J2000_JULIAN_DAY, days, ERFA_PLANETS[body])["p"]
+    return erfa.plan94(J2000_JULIAN_DAY, days, ERFA_PLANETS[body])["p"] * AU_KM
+
+
+def _from_sun_km(body: str, days: Array) -> Array:
+    position_km = system_from_sun_km(body, days)
     if body in ("earth", "moon"):
         share = (body == "moon") - MOON_MASS_SHARE
-        position_au = position_au + share * erfa.moon98(J2000_JULIAN_DAY, days)["p"]
-    return position_au * AU_KM
+        position_km += share * erfa.moon98(J2000_JULIAN_DAY, days)["p"] * AU_KM
+    return position_km
 
 
 def equator_frame(body: str, day: float) -> Array:

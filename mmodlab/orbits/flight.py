@@ -1,6 +1,6 @@
 """All that an environment needs to know of a phase: its path, its pointing and its moving parts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,7 +12,7 @@ from mmodlab.orbits.pointing import Pointing
 from mmodlab.orbits.tracking import Tracker
 from mmodlab.orbits.trajectory import Track, Trajectory, even_fractions
 
-SURVEY_POINTS = 4096
+SURVEY_POINTS, STRETCHES = 4096, 64
 Pose = tuple[Attitude, ...]  # the rotation of each tracking part
 
 
@@ -29,16 +29,40 @@ class Flight:
         """Every direction is alike, so no attitude changes anything."""
         return self.pointing.towards == "tumbling" and not self.trackers
 
-    def points(self, start: int, count: int) -> tuple[Track, Array]:
-        """More points of an endless even series, and the pointing's frame at each."""
+    def points(self, start: int, count: int, favour: Array | None = None) -> tuple[Track, Array]:
+        """More points of an endless even series, and the pointing's frame at each.
+
+        `favour` shares them among equal stretches of the path, and the weights make up for it.
+        """
         fractions = even_fractions(start, count, range(6))
+        if favour is not None:
+            place = np.interp(
+                fractions[:, 0], np.append(0, np.cumsum(favour)), range(len(favour) + 1)
+            )
+            fractions[:, 0] = place / len(favour)
         track = self.trajectory._track(fractions[:, :3], self.duration_yr)
+        if favour is not None:
+            track = replace(
+                track, weights=track.weights / favour[place.astype(int).clip(max=len(favour) - 1)]
+            )
         return track, self.pointing._frames(track, fractions[:, 3:])
+
+    def favour_for(self, fluxes: Array) -> Array:
+        """Half of the points by time, and half where the survey's points meet `fluxes`."""
+        stretch = (even_fractions(0, SURVEY_POINTS)[:, 0] * STRETCHES).astype(int)
+        weights = self.survey[0].weights / np.bincount(stretch)[stretch]
+        shares = [np.bincount(stretch, one) for one in (weights, weights * fluxes) if one.any()]
+        return np.mean([one / one.sum() for one in shares], axis=0)
 
     @cached_property
     def survey(self) -> tuple[Track, Array]:
         """Enough points to see what the path goes through."""
         return self.points(0, SURVEY_POINTS)
+
+    def steady_turn(self, frames: Array) -> Array | None:
+        """From the survey's points' `frames` to the pointing's, if that is the same all along."""
+        turns = self.survey[1] @ frames.transpose(0, 2, 1)
+        return turns[0].round(9) if np.ptp(turns, axis=0).max() < 1e-9 else None
 
     def suns(self, track: Track, frames: Array) -> Array:
         """Towards the Sun, in the model's frame."""

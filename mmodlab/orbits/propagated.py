@@ -5,7 +5,6 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
-from threading import Lock
 from typing import Any, ClassVar
 
 import numpy as np
@@ -30,9 +29,6 @@ MOST_REVOLUTIONS = 200_000  # about 35 years in low Earth orbit, and 1 GB
 MOST_AREA_M2_KG = 100.0
 NEAREST_MOON_KM = 350_000.0  # a little under its lowest perigee
 FLATTENING_MISMATCH = 0.05  # published fields agree to 0.1 %, and normalising divides by √5
-
-# Several threads ask for one path at once, and only the first should work it out.
-_propagating = Lock()
 
 
 def _clean_degree(value: Any) -> int:
@@ -82,7 +78,7 @@ class Propagated(Elements):
         at_most=MOST_AREA_M2_KG,
     )
     span_days: float | None = number(
-        "Propagate only this long, and let it stand for the whole phase", None, above=0
+        "Propagate only this long, and let it stand for the whole phase", None, 10.0, above=0
     )
 
     def _check_together(self) -> None:
@@ -148,8 +144,7 @@ class Propagated(Elements):
 
     def _path(self, duration_yr: float) -> StateVectors:
         self._check_duration(duration_yr)
-        with _propagating:
-            return _propagate(self, max(self._span_s(duration_yr), SHORTEST_SPAN_S))
+        return _propagate(self, max(self._span_s(duration_yr), SHORTEST_SPAN_S))
 
     def _start(self) -> Array:
         """Position and velocity, in the equator's frame."""

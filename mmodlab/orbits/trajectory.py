@@ -11,7 +11,7 @@ from mmodlab.arrays import Array
 from mmodlab.errors import InputError
 from mmodlab.orbits.bodies import AU_KM, CENTRES, DAY_S, YEAR_DAYS, YEAR_S
 from mmodlab.orbits.dates import day_of
-from mmodlab.orbits.ephemeris import ECLIPTIC_NORTH, offset_km
+from mmodlab.orbits.ephemeris import ECLIPTIC_NORTH, offset_km, system_from_sun_km
 from mmodlab.orbits.frames import frames_with_x, frames_with_z, unit
 from mmodlab.parameters import Parameters
 
@@ -57,7 +57,7 @@ class Track:
     @cached_property
     def sun_km(self) -> Array:
         """From the spacecraft."""
-        return offset_km("sun", self.body, self.days) - self.position_km
+        return -system_from_sun_km(self.body, self.days) - self.position_km
 
     @cached_property
     def sun_frames(self) -> Array:

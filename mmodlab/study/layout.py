@@ -11,7 +11,7 @@ import numpy as np
 from mmodlab.arrays import Array
 from mmodlab.environment.averaging import mean_flux
 from mmodlab.environment.model import Environment
-from mmodlab.errors import unknown
+from mmodlab.errors import located, unknown
 from mmodlab.geometry.tracers import chosen_tracer
 from mmodlab.orbits.attitude import Attitude
 from mmodlab.orbits.flight import Flight, Pose
@@ -82,7 +82,8 @@ class Layout:
         for phase in self.study.phases:
             if phase.environments:
                 flight = self._flights(phase)[0][1]
-                own = list(flight.trajectory._cautions(phase.duration_yr))
+                with located(f"phase {phase.name!r}"):
+                    own = list(flight.trajectory._cautions(phase.duration_yr))
                 for model in phase.environments:
                     own += [
                         f"{kind_name(model)}: {one}" for one in mean_flux(model, flight).cautions
@@ -127,7 +128,8 @@ class Layout:
             regions, faces = places[phase.parts]
             models = phase.environments if regions.size else ()
             for model, (case, flight) in product(models, self._flights(phase)):
-                by_pose = mean_flux(model, flight).by_pose
+                with located(f"phase {phase.name!r}"):
+                    by_pose = mean_flux(model, flight).by_pose
                 for pose, components in by_pose.items():
                     key = phase.parts, pose, len(by_pose) > 1
                     if key not in scenes:

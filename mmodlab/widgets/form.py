@@ -46,8 +46,8 @@ class ModelForm(widgets.VBox):
         self._about = words()
         self._rows = column()
         self._message = Message(link, label)
-        chooser = [self._kinds] if named_kinds(family) else []
-        super().__init__([*chooser, self._about, self._message, self._rows])
+        self._kinds.layout.display = None if named_kinds(family) else "none"
+        super().__init__([self._kinds, self._about, self._message, self._rows])
         styled(self, "form")
 
     def show(self, subject: Any, model: Any) -> None:
@@ -102,7 +102,7 @@ class ModelForm(widgets.VBox):
             self._submit()
 
         if entry.options:
-            options = [("" if one is None else str(one), one) for one in entry.options]
+            options = [("(default)" if one is None else str(one), one) for one in entry.options]
             return Choice(self._link, entry.label, submit, options)
         return Typed(
             self._link, entry.label, submit, hint=entry.hint, placeholder=entry.placeholder

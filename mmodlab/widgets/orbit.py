@@ -18,6 +18,8 @@ class OrbitPanel(Panel):
 
     def _build(self) -> list[Any]:
         self._phase = Choice(self._link, "Orbit of", lambda _: None)
+        forms = [("Its path", "path"), ("Its pointing", "pointing")]
+        self._edited = Choice(self._link, "Change", lambda _: None, forms)
         self._summary, self._warnings = words(), words(classes="message")
         self._path = ModelForm(
             self._link, "Path", Trajectory, lambda phase, path: self._set(phase, orbit=path)
@@ -26,8 +28,14 @@ class OrbitPanel(Panel):
             self._link, "Pointing", Pointing, lambda phase, aim: self._set(phase, pointing=aim)
         )
         self._phase_in_view: str | None = None
-        heading = words("Pointing", "heading")
-        return [self._phase, self._summary, self._warnings, self._path, heading, self._pointing]
+        return [
+            self._phase,
+            self._summary,
+            self._warnings,
+            self._edited,
+            self._path,
+            self._pointing,
+        ]
 
     def _set(self, phase: str, **changes: Any) -> None:
         self.bench.change(design=self.bench.design.with_phase(phase, **changes))
@@ -41,5 +49,7 @@ class OrbitPanel(Panel):
         phase = named("phase", self._phase.value, phases)
         self._summary.value = html.escape(describe_path(phase))
         self._warnings.value = markup.phase_warnings(self.bench.result, phase.name)
+        for name, form in (("path", self._path), ("pointing", self._pointing)):
+            form.layout.display = None if self._edited.value == name else "none"
         self._path.show(phase.name, phase._trajectory)
         self._pointing.show(phase.name, phase.pointing)

@@ -1,0 +1,98 @@
+"""Orbits, pointing, fluxes and consequences in the workbench."""
+
+from dataclasses import replace
+
+import ipywidgets
+import pytest
+from builders import HOSTILE, ISS, box, sporadic, study
+from widget_finding import control, field, headline, is_stale, shown
+
+import mmodlab as mm
+from mmodlab.environment.model import Environment
+from mmodlab.parameters import named_kinds
+
+METEOROIDS = mm.environment.SporadicMeteoroids()
+
+
+@pytest.fixture
+def panels():
+    """Opens the panels that edit a mission, on one bench."""
+    opened = []
+
+    def open_on(design):
+        bench = mm.Bench(design)
+        kinds = ("VerdictPanel", "OrbitPanel", "EnvironmentPanel", "MissionPanel")
+        opened.extend(getattr(mm.widgets, kind)(bench) for kind in kinds)
+        return ipywidgets.VBox(opened), bench
+
+    yield open_on
+    for panel in opened:
+        assert "Unexpected" not in shown(panel)
+        panel.close()
+
+
+def test_a_cruise_becomes_a_low_orbit_with_debris(panels):
+    app, bench = panels(study([box()], METEOROIDS))
+    assert "1 yr at 1 au from the Sun" in shown(app)
+    control(app, "Path").label = "kepler"
+    control(app, "Altitude (km)").value = "400"
+    control(app, "Inclination (°)").value = "51.6"
+    control(app, "Towards").label = "nadir"
+    control(app, "Add a flux").click()
+    control(app, "Year").value = "2020"
+    expected = study([box()], METEOROIDS, orbit=ISS, pointing="nadir").with_phase(
+        "flight", environments=[METEOROIDS, mm.environment.NASA90(year=2020)]
+    )
+    assert bench.study == expected
+    assert headline(expected) in shown(app)
+    assert "400 km (earth), once round in 1.54 h" in shown(app)
+    assert "NASA90 (1990) is an old debris model" in shown(app)
+
+    control(app, "Body").label = "mars"
+    assert is_stale(app) and "means nothing round" in shown(app)
+    control(app, "Body").label = "earth"
+    control(app, "Inclination (°)").value = "5"
+    assert not is_stale(app) and "1 warning" in shown(app) and "inclination of 5°" in shown(app)
+    control(app, "Remove this flux").click()
+    assert bench.study.phases[0].environments == (METEOROIDS,)
+    assert "warning" not in shown(app)
+
+
+def test_a_new_model_does_not_take_over_a_density_or_a_population(panels):
+    app, bench = panels(study([box()], sporadic(density_g_cm3=0.3), orbit=ISS))
+    for name, kind in named_kinds(Environment).items():
+        if kind._note:
+            control(app, "Model").label = name
+            (model,) = bench.study.phases[0].environments
+            assert model == (kind(year=2027) if name == "nasa90" else kind())
+    control(app, "Model").label = "isotropic"
+    assert bench.study.phases[0].environments[0].population == "meteoroid"
+
+
+@pytest.mark.parametrize("kind", ["hohmann", "solar", "propagated"])
+def test_each_kind_of_path_starts_from_values_that_run(panels, kind):
+    app, bench = panels(study([box()], METEOROIDS, orbit=ISS))
+    control(app, "Path").label = kind
+    assert bench.study.phases[0].orbit.kind == kind and not is_stale(app)
+
+
+def test_a_phase_with_no_flux_can_be_given_one(panels):
+    design = study([box()], METEOROIDS)
+    launch = mm.Phase(name=HOSTILE, duration_yr=0.1, environments=[])
+    app, bench = panels(replace(design, phases=[launch, *design.phases]))
+    control(app, "Remove this flux").click()
+    assert "nothing to assess" in shown(app) and bench.study.phases[1].environments
+    control(app, "Flux in").label = f"{HOSTILE} (none)"
+    control(app, "Add a flux").click()
+    assert bench.study.phases[0].environments == (METEOROIDS,)
+    assert control(app, "Flux in").label == HOSTILE
+
+
+def test_each_class_has_its_verdict_and_an_editable_limit(panels):
+    part = box(failure_modes=[mm.FailureMode(consequence=HOSTILE, regions=["-x"])])
+    design = replace(study([box()], sporadic()), parts=[part], consequences={HOSTILE: 0.001})
+    app, bench = panels(design)
+    assert shown(app).count("mm-fail") == 2 and "<b>$" not in shown(app)
+    field(app, HOSTILE).control.value = "0.1"
+    assert bench.study.consequences == {HOSTILE: 0.1}
+    assert shown(app).count("mm-pass") == 2 and "mm-fail" not in shown(app)
