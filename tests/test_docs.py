@@ -9,7 +9,7 @@ from dataclasses import fields, is_dataclass
 from pathlib import Path
 
 import pytest
-from builders import total
+from builders import STUDY_TOML, total, write_study
 from reference_shields import FAMILIES, typical
 
 import mmodlab as mm
@@ -38,8 +38,21 @@ def test_readme_study_assesses_hubble(shared_data, tmp_path):
 
 
 def test_example_study_file_runs(tmp_path):
-    (tmp_path / "example.toml").write_text(*blocks(ROOT / "docs" / "study-file.md", "toml"))
+    (tmp_path / "example.toml").write_text(blocks(ROOT / "docs" / "study-file.md", "toml")[0])
     assert total(mm.load_study(tmp_path / "example.toml")) > 0
+
+
+def test_each_example_of_an_orbit_is_read(tmp_path):
+    circle = mm.Phase(
+        name="circle", duration_yr=1, orbit=mm.Orbit(body="moon", altitude_km=50), environments=[]
+    )
+    mm.export(
+        circle.states().drop(columns="altitude_km").set_index("time_s"), tmp_path / "descent.csv"
+    )
+    lines = blocks(ROOT / "docs" / "orbits.md", "toml")[0].splitlines()
+    texts = [STUDY_TOML.replace("duration_yr = 2", f"duration_yr = 2\n{line}") for line in lines]
+    kinds = [mm.load_study(write_study(tmp_path, text)).phases[0].orbit.kind for text in texts]
+    assert kinds == ["kepler", "kepler", "hohmann", "states"]
 
 
 def test_python_examples_run(tmp_path):

@@ -104,6 +104,17 @@ def test_files_of_format_1_still_open():
     assert mm.verdict(saved).requirement == 1e-3
 
 
+def test_every_path_and_model_of_format_1_still_opens():
+    folder = Path(__file__).parent / "fixtures" / "format_1"
+    saved = mm.load(folder / "missions.nc")
+    with pytest.warns(UserWarning, match="phase"):
+        fresh = mm.load_study(folder / "missions.toml").run()
+    for name in ("failures", "consequence_failures"):
+        assert saved[name].sum("region").values == near(fresh[name].sum("region").values, 0.01)
+    outcome = mm.verdict(saved)
+    assert list(outcome.consequences) == ["crew"] and outcome.warnings and outcome.model_notes
+
+
 def test_every_shield_of_format_1_still_opens():
     saved = mm.load_study(Path(__file__).parent / "fixtures" / "format_1" / "shields.toml")
     shields = dict(saved.shields)

@@ -33,6 +33,7 @@ class Sky:
 
     directions: Array  # (direction, axis): where particles come from, in the pointing's frame
     is_diffuse: bool  # the directions sample a broad sky, and need not each be traced
+    is_band: bool = False  # they are traced, and so many share the flux that few rays each will do
     speeds_km_s: Array
     speed_widths_km_s: Array  # of the interval that each speed stands for; 0 if it is exact
     flux_m2_yr: SeparableFlux | sparse.csr_array | Array  # (direction, speed)
@@ -48,7 +49,7 @@ class Component(Sky):
     @cached_property
     def directions_key(self) -> str:
         """Equal for components that can share one trace."""
-        return digest(self.directions, self.is_diffuse)
+        return digest(self.directions, self.is_diffuse, self.is_band)
 
     @cached_property
     def particles_key(self) -> tuple[object, ...]:

@@ -13,6 +13,7 @@ from mmodlab.orbits.frames import unit
 
 CELLS_PER_RADIAN = 12  # 4.8°
 MOST_TRACED_CELLS = 150  # a ring round the sky at any tilt, or a thin band round half of it
+FEWEST_IN_BAND, MOST_SHARE_IN_BAND = 64, 0.15
 TEXELS = 48  # along the edge of each face of a cube, on which directions are looked up
 
 
@@ -37,9 +38,11 @@ def gathered_sky(
 def streams_sky(directions: Array, stream: Array, speeds_km_s: Array, fluxes_m2_yr: Array) -> Sky:
     """Each particle comes along the one of `directions` that `stream` names."""
     steps_km_s, widths_km_s, step = _speed_steps(speeds_km_s, fluxes_m2_yr)
+    shares = np.bincount(stream, fluxes_m2_yr) / fluxes_m2_yr.sum()
     return Sky(
         directions=directions,
         is_diffuse=False,
+        is_band=len(directions) > FEWEST_IN_BAND and shares.max() < MOST_SHARE_IN_BAND,
         speeds_km_s=steps_km_s,
         speed_widths_km_s=widths_km_s,
         flux_m2_yr=_table(stream, len(directions), step, fluxes_m2_yr),

@@ -84,7 +84,7 @@ class Scene:
         count = len(component.directions)
         turned = np.concatenate([to_model_frame(component.directions, one) for one in attitudes])
         with self._lock:
-            samples, beams = self._own_beams(turned, count <= FEW_STREAMS)
+            samples, beams = self._own_beams(turned, _sample_count(component))
         table_shape = (len(angle_nodes_deg(is_diffuse=False)), self.surface.region_count)
         for case in range(len(attitudes)):
             exposure = Exposure.of(samples, beams[case * count : (case + 1) * count], table_shape)
@@ -121,9 +121,8 @@ class Scene:
         on_grid = Exposure.of(samples, beams, (node_count, self.surface.region_count))
         return split_off_narrow_views(self.surface, on_grid)
 
-    def _own_beams(self, directions: Array, are_few: bool) -> tuple[Samples, list[Beam]]:
+    def _own_beams(self, directions: Array, count: int) -> tuple[Samples, list[Beam]]:
         """A beam along each exact direction. Only those not met before are traced."""
-        count = SAMPLES_FOR_FEW_STREAMS if are_few else SAMPLES_FOR_MANY_STREAMS
         if count not in self._stream_samples:
             self._stream_samples[count] = sample_surface(self.surface, count // self._thinning)
         samples = self._stream_samples[count]
@@ -146,6 +145,12 @@ class Scene:
 def scene_of(placed: tuple[PlacedMesh, ...], tracer_name: str, is_pose: bool) -> Scene:
     """The same scene for the same geometry, whichever study asks."""
     return Scene(placed, tracer_name, is_pose)
+
+
+def _sample_count(streams: Component) -> int:
+    if len(streams.directions) <= FEW_STREAMS:
+        return SAMPLES_FOR_FEW_STREAMS
+    return SAMPLES_FOR_DIFFUSE_SKY if streams.is_band else SAMPLES_FOR_MANY_STREAMS
 
 
 def _spread(component: Component, attitude: Attitude, sky: FineSky | None) -> sparse.csr_array:

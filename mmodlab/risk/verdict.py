@@ -52,7 +52,7 @@ class ClassVerdict:
         return f"{chance:.3e}: {_ruling(chance, self.requirement, self.worst_probability)}"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Verdict(Summary):
     """The whole mission's risk, averaged over the attitude cases."""
 
