@@ -141,7 +141,15 @@ def _as_json(result: xr.Dataset) -> dict[str, Any]:
         "consequences": {
             name: {
                 key: getattr(one, key)
-                for key in ("failures", "probability_of_failure", "requirement", "passes")
+                for key in (
+                    "failures",
+                    "probability_of_failure",
+                    "requirement",
+                    "passes",
+                    "untested_speed_share",
+                    "extrapolated_size_share",
+                    "broken_rule_share",
+                )
             }
             for name, one in outcome.consequences.items()
         },

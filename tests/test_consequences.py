@@ -64,7 +64,7 @@ def test_the_verdict_is_given_per_class_and_needs_them_all():
     assert "<b>" not in failing._repr_html_()
     overall = mm.verdict(classed(crew=0.05, requirement=0.1).run())
     assert overall.passes is False
-    assert "FAIL, on any failure" in str(overall)
+    assert "FAIL, on the regions' own shields" in str(overall)
 
 
 def test_a_selection_keeps_its_classes():
@@ -72,6 +72,22 @@ def test_a_selection_keeps_its_classes():
     one = mm.verdict(result.sel(consequence=CREW, attitude=2, region="+z"))
     assert list(one.consequences) == [CREW]
     assert one.consequences[CREW].failures == near(HOLE_SHARE / 4, 1e-4)
+
+
+def test_a_selection_cannot_turn_a_fail_into_a_pass():
+    result = classed().run()
+    assert mm.verdict(result.groupby("shield").sum()).passes is False
+    assert mm.verdict(result.sel(region="-y")).passes is None
+    for stripped in (result.sel(consequence=CREW, drop=True), result.sum("consequence")):
+        with pytest.raises(mm.InputError, match="lost their limits"):
+            mm.verdict(stripped)
+
+
+def test_a_class_says_how_far_its_own_bles_are_extrapolated():
+    wall = mm.ble.SingleWall(thickness_cm=0.1, material="Al 6061-T6")
+    outcome = mm.verdict(classed().with_shield("hole", wall).run())
+    assert outcome.consequences[CREW].untested_speed_share == near(1, 1e-12)
+    assert outcome.consequences[MISSION].untested_speed_share == outcome.untested_speed_share == 0
 
 
 def test_a_class_that_nothing_can_cause_is_no_pass():

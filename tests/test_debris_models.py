@@ -58,7 +58,7 @@ def test_the_flux_is_kesslers_formula_as_ponce_prints_it():
     expected = 4 * hump * survival / (survival + 1) * 0.99 * sizes
     orbit = mm.Orbit(body="earth", altitude_km=800, inclination_deg=45)
     assert flux(NASA90(year=2015, solar_flux=150), 10 * d_cm, orbit=orbit) == near(expected, 1e-4)
-    dated = replace(orbit, date="2015-06-01")
+    dated = replace(orbit, date="2015-01-01")
     assert flux(NASA90(solar_flux=150), 10 * d_cm, orbit=dated) == near(expected, 1e-4)
 
 

@@ -64,14 +64,22 @@ def test_cruise_matches_drawing_particles_at_random():
 
 
 @pytest.mark.parametrize(
-    ("body", "radius_km", "hidden_km", "obliquity_deg", "altitudes_km", "inclination_deg"),
+    (
+        "body",
+        "radius_km",
+        "hidden_km",
+        "obliquity_deg",
+        "altitudes_km",
+        "inclination_deg",
+        "drift_deg_yr",
+    ),
     [
-        ("earth", 6378.137, 6478.137, 23.44, (400, 400), 51.6),
-        ("mars", 3396.2, 3396.2, 25.19, (300, 20000), 80),
+        ("earth", 6378.137, 6478.137, 23.44, (400, 400), 51.6, 0),
+        ("mars", 3396.2, 3396.2, 25.19, (300, 20000), 80, -84),  # periapsis, under J2
     ],
 )
 def test_orbit_matches_drawing_times_and_particles_at_random(
-    body, radius_km, hidden_km, obliquity_deg, altitudes_km, inclination_deg
+    body, radius_km, hidden_km, obliquity_deg, altitudes_km, inclination_deg, drift_deg_yr
 ):
     rng = np.random.default_rng(1)
     radiants = draw_radiants(rng)
@@ -82,7 +90,7 @@ def test_orbit_matches_drawing_times_and_particles_at_random(
         ("x", np.radians([obliquity_deg])),
         ("z", node),
         ("x", np.radians([-inclination_deg])),
-        ("z", np.radians([-70])),
+        ("z", -np.radians(70 + drift_deg_yr * rng.random(len(radiants)))),
     ):
         radiants = Rotation.from_euler(axis, angle[:, None]).apply(radiants)
 
@@ -108,7 +116,9 @@ def test_orbit_matches_drawing_times_and_particles_at_random(
     if body == "earth":  # whose year is the phase's
         # A date takes the other road, that of drawing particles along the path.
         dated = study([box()], sporadic(), orbit=replace(orbit, date="2030-01-01"))
-        assert by_region(dated)[FACES].values == near(expected, 0.025)
+        hits = by_region(dated)[FACES].values
+        assert hits[:5] == near(expected[:5], 0.015)
+        assert 1 < hits[5] / expected[5] < 1.04  # the grid blurs the limb, all that nadir sees
 
 
 @pytest.mark.parametrize("orbit", [None, mm.Orbit(body="moon", altitude_km=100)])

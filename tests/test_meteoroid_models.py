@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from builders import (
+    ABLATOR,
     ISS,
     box,
     by_face,
@@ -191,6 +192,17 @@ def test_focusing_by_speed_moves_a_table_to_faster_bins(orbit, radius_km, mu_km3
     speeds = cube["speed"][cube.sum([dim for dim in cube.dims if dim != "speed"]) > 0]
     fastest_km_s = np.sqrt(40**2 + escape_squared) + np.sqrt(escape_squared / 2)
     assert speeds.max() == np.floor(fastest_km_s) + 0.5
+
+
+def test_a_bin_from_zero_keeps_its_spread_of_speeds():
+    from_zero, from_little = (
+        by_face(
+            replace(GRUN, speed_table=SpeedTable(low_km_s=[low], high_km_s=[40], share=[1])),
+            ABLATOR,
+        )
+        for low in (0, 1e-6)
+    )
+    assert from_zero == near(from_little, 1e-4)
 
 
 def test_the_papers_focusing_is_offered_by_name_with_a_warning_at_the_moon():

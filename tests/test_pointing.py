@@ -21,6 +21,7 @@ from builders import (
 from scipy.spatial.transform import Rotation
 
 import mmodlab as mm
+from mmodlab.geometry.directions import unit_vectors
 from mmodlab.orbits import Pointing, SunTracking
 from mmodlab.orbits.tracking import Tracker
 from mmodlab.plots.contour_colours import coloured_faces
@@ -105,11 +106,11 @@ def test_a_tracker_brings_its_face_nearest_to_the_sun(seed):
     suns = Rotation.random(200, rng).apply([1, 0, 0])
     mount = Rotation.from_euler("xyz", mount_deg := tuple(rng.choice([0, 90, 37], 3)), degrees=True)
     tracking = SunTracking(face="-x", hinge=("y", "z", "both")[seed % 3])
-    poses, which = Tracker(tracking, mount_deg).poses(suns)
+    poses, which = Tracker(tracking, mount_deg).poses(suns, suns)
     turned = Rotation.from_euler("xyz", np.array(poses)[which], degrees=True)
     reached = (turned.apply([-1, 0, 0]) * suns).sum(axis=1)
     if tracking.hinge == "both":
-        assert reached.min() > np.cos(np.radians(28))
+        assert reached.min() > np.cos(np.radians(23))
     else:
         own_hinge = np.eye(3)["xyz".index(tracking.hinge)]
         hinge = mount.apply(own_hinge)
@@ -120,6 +121,14 @@ def test_a_tracker_brings_its_face_nearest_to_the_sun(seed):
 def test_an_array_on_two_hinges_faces_the_sun_at_any_attitude():
     array = plate(tracks_sun=SunTracking(hinge="both"))
     assert by_attitude(study([array], FROM_BELOW, attitudes=ODD_ATTITUDES)) == near([1] * 3, 1e-5)
+
+
+@pytest.mark.parametrize("hinge", ["y", "both"])
+def test_poses_close_in_on_a_sun_that_moves_little(hinge):
+    suns = unit_vectors(np.linspace(40, 50, 100), 0)[:, [0, 2, 1]]
+    poses, which = Tracker(SunTracking(hinge=hinge), (0, 0, 0)).poses(suns, suns)
+    faces = Rotation.from_euler("xyz", np.array(poses)[which], degrees=True).apply([0, 0, 1])
+    assert (faces * suns).sum(axis=1).min() > np.cos(np.radians(1 if hinge == "y" else 4))
 
 
 def test_a_tracking_array_meets_what_a_sun_pointing_one_does():

@@ -135,8 +135,8 @@ def test_a_point_mass_gives_the_conic_to_a_kilometre_between_steps(body, shape, 
     along = (anomalies - anomalies[0]) / (anomalies[-1] - anomalies[0])
     kepler = mm.Orbit(body=body, date=DATE, **shape, **angles, start_anomaly_deg=-80)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(mm.Orbit, "_drift_rad_s", lambda _: (0, 0))
-        exact = kepler._track(np.outer(along, [1, 0, 0]), days / YEAR_DAYS)
+        patch.setattr(mm.Orbit, "_drift_rad_s", lambda *_: (0, 0))
+        exact = kepler._track(np.outer(along, [1, 0, 0, 0]), days / YEAR_DAYS)
 
     assert times_s[-1] == near(days * DAY_S, 1e-12)
     assert length(position_km - exact.position_km).max() < 1

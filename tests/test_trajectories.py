@@ -5,7 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from builders import ISS, STUDY_TOML, box, by_face, flux, isotropic, near, study, write_study
+from builders import (
+    ISS,
+    STUDY_TOML,
+    box,
+    by_face,
+    flux,
+    isotropic,
+    near,
+    sporadic,
+    study,
+    write_study,
+)
 from scipy.integrate import solve_ivp
 
 import mmodlab as mm
@@ -63,7 +74,7 @@ def test_any_arc_obeys_newton(seed):
         **shape,
         **arc,
     )
-    hours = rng.uniform(0.1, 30)
+    hours = rng.uniform(0.05, 0.99) * min(orbit.period_h, 30)
     table = phase(orbit, hours * HOUR_YR).states(50)
     assert table["time_s"].iloc[-1] == near(3600 * hours, 1e-8)
     flown = solve_ivp(
@@ -96,6 +107,40 @@ def test_a_sun_synchronous_node_keeps_pace_with_the_sun():
     last = phase(orbit, 0.25).states().iloc[-1]
     normal = np.cross(last[POSITION], last[VELOCITY])
     assert np.degrees(np.arctan2(normal[0], -normal[1])) == near(90, 0.003)
+
+
+def test_a_node_without_a_date_still_averages_the_seasons():
+    sources, orbit = sporadic(), mm.Orbit(body="earth", altitude_km=700, inclination_deg=98.19)
+    assert by_face(sources, orbit=replace(orbit, node_deg=100)) == near(
+        by_face(sources, orbit=orbit), 0.02
+    )
+
+
+def test_periapsis_drifts_whether_or_not_the_node_is_averaged():
+    # Ten of its turns: debris near periapsis is then met on the way north as often as south.
+    orbit = replace(TRANSFER, inclination_deg=28.5)
+    flown = study([box()], mm.environment.NASA90(year=2000), orbit=orbit, pointing="inertial")
+    *_, north, south = (
+        flown.with_phase("flight", duration_yr=17.4)._run_quietly()["failures"].values.ravel()
+    )
+    assert north == near(south, 0.03)
+
+
+def test_no_number_of_revolutions_falls_into_step_with_the_points():
+    orbit, debris = replace(ISS, altitude_km=500), mm.environment.NASA90(year=2020)
+    whole, arc = (
+        study([box()], debris, orbit=one, pointing="sun")
+        .with_phase("flight", duration_yr=1.274449)
+        .run()
+        for one in (orbit, replace(orbit, start_anomaly_deg=0))
+    )
+    assert arc["failures"].values == near(whole["failures"].values, 0.01)
+
+
+def test_states_ten_minutes_apart_keep_a_low_orbits_debris():
+    debris = mm.environment.NASA90(year=2020)
+    states = listed(phase(ISS).states(10))
+    assert flux(debris, 1, orbit=states) == near(flux(debris, 1, orbit=ISS), 0.003)
 
 
 def test_time_is_weighted_as_keplers_laws_say():
@@ -241,6 +286,7 @@ def test_a_date_is_the_same_however_it_is_written(typed):
             lambda: phase(replace(TRANSFER, periapsis_altitude_km=0, end_altitude_km=125)),
             "inside the atmosphere",
         ),
+        (lambda: phase(replace(ISS, date="2030"), 1e7), "known for 900 years"),
         (lambda: mm.orbits.SolarOrbit(aphelion_au=0.7), "Swap them"),
         (lambda: mm.orbits.Hohmann(from_planet="earth"), "give either from_planet and to_planet"),
         (lambda: mm.orbits.Hohmann(from_planet="mars", to_planet="mars"), "ends where it starts"),

@@ -10,7 +10,7 @@ from mmodlab.environment.component import Component, Sky
 from mmodlab.environment.gathering import even_sky, gathered_sky
 from mmodlab.environment.model import Environment
 from mmodlab.orbits.flight import Flight, Pose
-from mmodlab.orbits.trajectory import even_fractions
+from mmodlab.orbits.trajectory import PARTICLE_COLUMNS, even_fractions
 from mmodlab.parallel import map_on_all_cores
 
 POINTS_PER_BATCH, PARTICLES_PER_POINT = 4096, 16
@@ -87,7 +87,7 @@ def _draw_until_converged(model: Environment, flight: Flight) -> tuple[list[_Bat
 def _batch(model: Environment, flight: Flight, favour: Array, number: int) -> _Batch:
     track, frames = flight.points(number * POINTS_PER_BATCH, POINTS_PER_BATCH, favour)
     count = POINTS_PER_BATCH * PARTICLES_PER_POINT
-    fractions = even_fractions(number * count, count, range(6, 10)).T
+    fractions = even_fractions(number * count, count, PARTICLE_COLUMNS).T
     drawn = model._draw(flight, track, fractions.reshape(4, POINTS_PER_BATCH, -1))
     directions = (drawn.directions @ (drawn.frames @ frames.transpose(0, 2, 1))).reshape(-1, 3)
     speeds_km_s = drawn.speeds_km_s.ravel()

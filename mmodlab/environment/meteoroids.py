@@ -86,10 +86,11 @@ class Meteoroids(Densities):
 
         distance_au = track.solar_distance_au[:, None]
         fluxes_m2_yr = self._free_flux_m2_yr() * distance_au**DISTANCE_EXPONENT * weights
-        speeds_km_s = _off_zero(free_km_s, top_km_s) / np.sqrt(distance_au)
+        speeds_km_s = free_km_s.clip(1e-6) / np.sqrt(distance_au)
         if radius_gain is None:
-            gains = 1 + (escape_speeds_km_s(track)[:, None] / speeds_km_s) ** 2
-            speeds_km_s = speeds_km_s * np.sqrt(gains)
+            escape_km_s = escape_speeds_km_s(track)[:, None]
+            gains = 1 + distance_au * (escape_km_s / _off_zero(free_km_s, top_km_s)) ** 2
+            speeds_km_s = np.hypot(speeds_km_s, escape_km_s)
         else:
             nearness = CENTRES[track.body].blocking_radius_km / track.radius_km[:, None]
             gains = 1 + radius_gain * nearness * (track.body != "sun")
@@ -128,17 +129,18 @@ class Meteoroids(Densities):
             yield from self._slow_tail_cautions(flight)
 
     def _slow_tail_cautions(self, flight: Flight) -> Iterator[str]:
-        middles_km_s, _, shares, _ = self._speed_steps(flight.trajectory.body)
+        middles_km_s, _, shares, top_km_s = self._speed_steps(flight.trajectory.body)
+        slow_km_s = max(top_km_s, 2)
         focused = shares * self._speed_gains(flight)
-        if (slow_share := focused[middles_km_s < 2].sum() / focused.sum()) > 0.25:
+        if (slow_share := focused[middles_km_s < slow_km_s].sum() / focused.sum()) > 0.1:
             yield (
                 f"{100 * slow_share:.0f} % of the focused flux is extrapolated from speeds under "
-                "2 km/s, where focusing has no limit. Check the slowest bins."
+                f"{slow_km_s:.3g} km/s, and focusing has no limit near zero. Check those bins."
             )
 
 
 def _off_zero(speeds_km_s: Array, top_km_s: float) -> Array:
-    """An even spread down to zero would focus without limit, so that bin is taken at its middle."""
+    """An even spread down to zero would focus without limit, so that bin focuses as its middle."""
     return np.where(speeds_km_s < top_km_s, top_km_s / 2, speeds_km_s)
 
 

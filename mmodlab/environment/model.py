@@ -9,7 +9,7 @@ from mmodlab.environment.component import Sky
 from mmodlab.environment.particles import Particles
 from mmodlab.environment.size_laws import SizeLaw
 from mmodlab.orbits.flight import Flight
-from mmodlab.orbits.trajectory import Track, Trajectory, even_fractions
+from mmodlab.orbits.trajectory import PARTICLE_COLUMNS, Track, Trajectory, even_fractions
 from mmodlab.parameters import Parameters, text
 
 POPULATION = "The label under which results are kept"
@@ -36,7 +36,7 @@ class Environment(Parameters):
     def _survey_fluxes_m2_yr(self, flight: Flight) -> Array:
         """Roughly, at each point of the flight's survey."""
         track = flight.survey[0]
-        fractions = even_fractions(0, 8 * len(track.days), range(6, 10)).T.reshape(4, -1, 8)
+        fractions = even_fractions(0, 8 * len(track.days), PARTICLE_COLUMNS).T.reshape(4, -1, 8)
         return self._draw(flight, track, fractions).fluxes_m2_yr.mean(axis=1)
 
     def _steady_skies(self, flight: Flight) -> tuple[Sky, ...] | None:

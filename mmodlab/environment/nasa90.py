@@ -15,6 +15,7 @@ from mmodlab.environment.mass_laws import PLATES_PER_SPHERE
 from mmodlab.environment.model import Sizes
 from mmodlab.environment.size_laws import Band
 from mmodlab.errors import InputError
+from mmodlab.orbits.dates import decimal_year
 from mmodlab.orbits.flight import Flight
 from mmodlab.orbits.trajectory import Trajectory
 from mmodlab.parameters import flag, number, own
@@ -88,7 +89,7 @@ class NASA90(Debris, Densities):
             raise InputError("its growth law means nothing before 1970. Give a later year.")
 
     def _first_year(self, trajectory: Trajectory) -> float:
-        return self.year or float(str(trajectory.date)[:4])
+        return self.year or decimal_year(str(trajectory.date))
 
     def _years(self, flight: Flight) -> tuple[Array, Array]:
         """The model's values are yearly: the years that the phase takes, and the time in each."""
@@ -143,9 +144,9 @@ class NASA90(Debris, Densities):
                 f"factor of its range, {lowest_deg:g}° to {highest_deg:g}°."
             )
         years = self._years(flight)[0]
-        if years[0] < FIRST_YEAR or years[-1] > LAST_YEAR:
+        if years[0] < FIRST_YEAR or years[-1] >= LAST_YEAR + 1:
             year = years[0] if years[0] < FIRST_YEAR else years[-1]
-            yield f"its growth is extrapolated to {year:g}, outside {FIRST_YEAR} to {LAST_YEAR}."
+            yield f"its growth is extrapolated to {int(year)}, outside {FIRST_YEAR} to {LAST_YEAR}."
         date = flight.trajectory.date
         if date is not None and int(years[0]) != int(date[:4]):
             yield f"it uses its own year, {years[0]:g}, and not the orbit's date, {date}."

@@ -14,7 +14,7 @@ from mmodlab.environment.particles import Particles
 from mmodlab.environment.whole_sky import WholeSky
 from mmodlab.geometry.directions import sky_grid, unit_vectors
 from mmodlab.orbits import Orbit
-from mmodlab.orbits.bodies import BODIES
+from mmodlab.orbits.bodies import BODIES, YEAR_S
 from mmodlab.orbits.ephemeris import equator_frame
 from mmodlab.orbits.flight import Flight
 from mmodlab.orbits.frames import components_in
@@ -23,7 +23,8 @@ from mmodlab.orbits.solar import CRUISE
 from mmodlab.orbits.trajectory import Track
 
 LIMB_BLEND_DEG = 4.0  # narrower would show the grid's 6° steps, and wider would blur the limb
-POINTS_ROUND_ORBIT = 48
+NEARLY_ROUND = 0.03
+LATTICE = (55, 34)  # Fibonacci's, for points round the orbit and through the phase
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,7 +44,10 @@ class Sporadic(WholeSky):
         if path == CRUISE:
             return (self._sky_of(sources.brightness(sky_grid()[0])),)
         if isinstance(path, Orbit) and path._is_whole and path.node_deg is path.date is None:
-            return (self._sky_of(_brightness_round(path)),)
+            # Where periapsis lies hardly matters on a near circle.
+            duration_yr = flight.duration_yr * (path._conic().eccentricity > NEARLY_ROUND)
+            if abs(path._drift_rad_s(duration_yr)[1]) * duration_yr * YEAR_S < 1:
+                return (self._sky_of(_brightness_round(path, duration_yr)),)
         return None
 
     def _draw(self, flight: Flight, track: Track, fractions: Array) -> Particles:
@@ -53,10 +57,11 @@ class Sporadic(WholeSky):
         return Particles(frames, directions, speeds_km_s, fluxes_m2_yr)
 
 
-def _brightness_round(orbit: Orbit) -> Array:
+def _brightness_round(orbit: Orbit, duration_yr: float) -> Array:
     """Over all seasons and nodes, the sky depends on declination alone."""
-    along = (np.arange(POINTS_ROUND_ORBIT) + 0.5) / POINTS_ROUND_ORBIT
-    track, directions = orbit._track(np.outer(along, [1, 0, 0]), 0), sky_grid()[0]
+    count, stride = LATTICE
+    fractions = (np.outer(np.arange(count), [1, stride, 0, 0]) % count + 0.5) / count
+    track, directions = orbit._track(fractions, duration_yr), sky_grid()[0]
     north = track.flight_frames @ equator_frame(orbit.body, 0)[2]
     nadir = components_in(track.flight_frames, -track.zenith)
     by_declination = _brightness_by_declination(BODIES[orbit.body].obliquity_deg)

@@ -38,3 +38,9 @@ def date(meaning: str, default: Any = MISSING, typical: str | None = None) -> An
 def day_of(iso_date: str) -> float:
     since = datetime.datetime.fromisoformat(iso_date) - J2000
     return (since.total_seconds() + TT_MINUS_UTC_S) / DAY_S
+
+
+def decimal_year(iso_date: str) -> float:
+    moment = datetime.datetime.fromisoformat(iso_date)
+    start, end = (datetime.datetime(moment.year + n, 1, 1) for n in (0, 1))
+    return moment.year + (moment - start) / (end - start)

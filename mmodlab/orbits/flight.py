@@ -13,6 +13,7 @@ from mmodlab.orbits.tracking import Tracker
 from mmodlab.orbits.trajectory import Track, Trajectory, even_fractions
 
 SURVEY_POINTS, STRETCHES = 4096, 64
+MANY_REVOLUTIONS = 32
 Pose = tuple[Attitude, ...]  # the rotation of each tracking part
 
 
@@ -34,18 +35,22 @@ class Flight:
 
         `favour` shares them among equal stretches of the path, and the weights make up for it.
         """
-        fractions = even_fractions(start, count, range(6))
+        fractions, weights = even_fractions(start, count), np.ones(count)
         if favour is not None:
-            place = np.interp(
-                fractions[:, 0], np.append(0, np.cumsum(favour)), range(len(favour) + 1)
-            )
-            fractions[:, 0] = place / len(favour)
-        track = self.trajectory._track(fractions[:, :3], self.duration_yr)
-        if favour is not None:
-            track = replace(
-                track, weights=track.weights / favour[place.astype(int).clip(max=len(favour) - 1)]
-            )
-        return track, self.pointing._frames(track, fractions[:, 3:])
+            edges = np.append(0, np.cumsum(favour))
+            weights /= favour[np.searchsorted(edges[1:-1], fractions[:, 0])]
+            fractions[:, 0] = np.interp(fractions[:, 0], edges, np.linspace(0, 1, len(edges)))
+        if self._revolutions >= MANY_REVOLUTIONS:
+            # One number for both the revolution and the place on it could fall into step.
+            revolution = np.floor(fractions[:, 0] * self._revolutions)
+            fractions[:, 0] = (revolution + fractions[:, 1]) / self._revolutions
+        track = self.trajectory._track(fractions[:, :4], self.duration_yr)
+        track = replace(track, weights=track.weights * weights)
+        return track, self.pointing._frames(track, fractions[:, 4:])
+
+    @cached_property
+    def _revolutions(self) -> int:
+        return round(self.trajectory._revolutions(self.duration_yr))
 
     def favour_for(self, fluxes: Array) -> Array:
         """Half of the points by time, and half where the survey's points meet `fluxes`."""
@@ -70,7 +75,9 @@ class Flight:
 
     def poses(self, suns: Array) -> tuple[list[Pose], Array]:
         """The poses that occur, and which of them serves each direction of the Sun."""
-        choices, chosen = zip(*(tracker.poses(suns) for tracker in self.trackers), strict=True)
+        # From the survey, so that all of a phase's environments share the poses' traces.
+        usual = self.suns(*self.survey)
+        choices, chosen = zip(*(one.poses(usual, suns) for one in self.trackers), strict=True)
         rows, which = np.unique(np.column_stack(chosen), axis=0, return_inverse=True)
         poses = [tuple(own[n] for own, n in zip(choices, row, strict=True)) for row in rows]
         return poses, which.ravel()

@@ -153,10 +153,13 @@ class Orbit(Elements):
         last = conic.anomaly_at_time(duration_s / 2)
         return -last, last
 
-    def _drift_rad_s(self) -> tuple[float, float]:
-        """Of the node and of periapsis, under J2. An orbit with no stated node keeps both."""
+    def _revolutions(self, duration_yr: float) -> float:
+        return 1 if self._is_whole else duration_yr * YEAR_S / self._conic().period_s
+
+    def _drift_rad_s(self, duration_yr: float) -> tuple[float, float]:
+        """Of the node and of periapsis, under J2. These are means over whole revolutions."""
         conic, body = self._conic(), BODIES[self.body]
-        if self.node_deg is None or not conic.is_closed:
+        if duration_yr * YEAR_S <= conic.period_s:
             return 0, 0
         parameter_km = conic.periapsis_km * (1 + conic.eccentricity)
         rate = 1.5 * conic.mean_motion_rad_s * body.j2 * (body.radius_km / parameter_km) ** 2
@@ -164,12 +167,12 @@ class Orbit(Elements):
         return -rate * cosine, rate * (5 * cosine**2 - 1) / 2
 
     def _track(self, fractions: Array, duration_yr: float) -> Track:
-        conic, (along, season, any_node) = self._conic(), fractions.T
+        conic, (along, through, any_node, _) = self._conic(), fractions.T
         first, last = self._anomalies(duration_yr)
         anomaly = first + (last - first) * along
         times_s = conic.time_s(anomaly) - conic.time_s(first)
-        elapsed_s = season * duration_yr * YEAR_S if self._is_whole else times_s
-        node_rate, periapsis_rate = self._drift_rad_s()
+        elapsed_s = through * duration_yr * YEAR_S if self._is_whole else times_s
+        node_rate, periapsis_rate = self._drift_rad_s(duration_yr)
         node = 2 * np.pi * any_node if self.node_deg is None else math.radians(self.node_deg)
         node = node + node_rate * elapsed_s
         argument = math.radians(self.periapsis_argument_deg) + periapsis_rate * elapsed_s
@@ -178,7 +181,7 @@ class Orbit(Elements):
             in_space(one, self.inclination_deg, node, argument) @ equator
             for one in conic.states(anomaly)
         )
-        days = self._days(elapsed_s, season)
+        days = self._days(elapsed_s, fractions)
         return Track(self.body, conic.radius_km(anomaly), times_s, days, position_km, velocity_km_s)
 
     def _cautions(self, duration_yr: float) -> Iterator[str]:

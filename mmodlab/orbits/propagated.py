@@ -120,6 +120,9 @@ class Propagated(Elements):
             fractions = np.zeros_like(fractions)
         return self._path(duration_yr)._track(fractions, duration_yr)
 
+    def _revolutions(self, duration_yr: float) -> float:
+        return self._path(duration_yr)._revolutions(duration_yr)
+
     def _cautions(self, duration_yr: float) -> Iterator[str]:
         path = self._path(duration_yr)
         yield from path._cautions(max(duration_yr, SHORTEST_SPAN_S / YEAR_S))

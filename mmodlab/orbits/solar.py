@@ -34,14 +34,14 @@ class UndatedArc(Trajectory):
         raise NotImplementedError
 
     def _track(self, fractions: Array, duration_yr: float) -> Track:
-        (conic, first, last), (along, season, node) = self._arc(duration_yr), fractions.T
+        (conic, first, last), (along, _, node, _) = self._arc(duration_yr), fractions.T
         anomaly = first + (last - first) * along
         position_km, velocity_km_s = (
             in_space(one, self.inclination_deg, 2 * math.pi * node, 0) @ equator_frame(self.body, 0)
             for one in conic.states(anomaly)
         )
         times_s = conic.time_s(anomaly) - conic.time_s(first)
-        days = self._days(times_s, season)
+        days = self._days(times_s, fractions)
         return Track(self.body, conic.radius_km(anomaly), times_s, days, position_km, velocity_km_s)
 
 

@@ -12,6 +12,7 @@ from mmodlab.errors import InputError, located
 from mmodlab.orbits import dates
 from mmodlab.orbits.bodies import CENTRES
 from mmodlab.orbits.ephemeris import equator_frame
+from mmodlab.orbits.frames import unit
 from mmodlab.orbits.trajectory import Track, Trajectory, check_clear_of_body, span_cautions
 from mmodlab.parameters import Range, choice, instance
 
@@ -21,7 +22,7 @@ COLUMN_RANGES = {
     # More than this is almost surely in m/s.
     **dict.fromkeys(("vx_km_s", "vy_km_s", "vz_km_s"), Range(at_least=-300, at_most=300)),
 }
-LONGEST_STEP_RADII = 0.8  # a cubic then follows a circle to 0.1 %
+LONGEST_STEP_RADII = 0.8  # eight steps to a circle
 MOST_MISFIT = 0.2  # of a step's length, between its ends and what their velocities give
 
 
@@ -86,15 +87,26 @@ class States(ArrayData):
         step = np.minimum(place.astype(int), len(steps_s) - 1)
         times_s = self.time_s[step] - self.time_s[0] + (place - step) * steps_s[step]
 
-        # Hermite's cubic. Across a long step, the nearer state stands for the time.
-        s = np.where(self._is_smooth[step], place - step, (place - step).round())[:, None]
-        span_s = steps_s[step, None]
-        start_km, start_km_s = self._position_km[step], self._velocity_km_s[step]
-        chord_km_s = (self._position_km[step + 1] - start_km) / span_s
-        cubic = start_km_s + self._velocity_km_s[step + 1] - 2 * chord_km_s
-        square = chord_km_s - start_km_s - cubic
-        position_km = start_km + span_s * s * (start_km_s + s * (square + s * cubic))
-        return radii_km[step], times_s, position_km, start_km_s + s * (2 * square + 3 * s * cubic)
+        # Across a long step, the nearer state stands for the time.
+        through = np.where(self._is_smooth[step], place - step, (place - step).round())
+        position_km, velocity_km_s = self._between(
+            self._position_km, self._velocity_km_s, step, through
+        )
+        # A cubic cuts kilometres inside a circle, where debris is thinner. The radius's does not.
+        climb_km_s = (self._position_km * self._velocity_km_s).sum(axis=1) / self._radius_km
+        radius_km, _ = self._between(self._radius_km[:, None], climb_km_s[:, None], step, through)
+        return radii_km[step], times_s, unit(position_km) * radius_km, velocity_km_s
+
+    def _between(
+        self, values: Array, rates: Array, step: Array, through: Array
+    ) -> tuple[Array, Array]:
+        """Hermite's cubic, and its rate."""
+        s, span_s = through[:, None], np.diff(self.time_s)[step, None]
+        chord = (values[step + 1] - values[step]) / span_s
+        cubic = rates[step] + rates[step + 1] - 2 * chord
+        square = chord - rates[step] - cubic
+        value = values[step] + span_s * s * (rates[step] + s * (square + s * cubic))
+        return value, rates[step] + s * (2 * square + 3 * s * cubic)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -115,11 +127,19 @@ class StateVectors(Trajectory):
             cure = "check the body and that positions are in km, or leave those states out"
             check_clear_of_body(self.body, float(altitude_km), cure)
 
+    def _revolutions(self, duration_yr: float) -> float:
+        states = self.states
+        rates_rad_s = (
+            np.linalg.norm(np.cross(states._position_km, states._velocity_km_s), axis=1)
+            / states._radius_km**2
+        )
+        return np.trapezoid(rates_rad_s, states.time_s) / (2 * np.pi)
+
     def _track(self, fractions: Array, duration_yr: float) -> Track:
         weights, times_s, position_km, velocity_km_s = self.states._at(fractions[:, 0])
         owner = {"icrf": "earth", "ecliptic": "sun", "equator": self.body}[self.axes]
         frame = equator_frame(owner, dates.day_of(self.date) if self.date else 0)
-        days = self._days(times_s, fractions[:, 1])
+        days = self._days(times_s, fractions)
         return Track(self.body, weights, times_s, days, position_km @ frame, velocity_km_s @ frame)
 
     def _cautions(self, duration_yr: float) -> Iterator[str]:

@@ -1,6 +1,8 @@
 """A part that turns to face the Sun, as a few poses that can each be traced."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 from scipy.integrate import lebedev_rule
@@ -14,6 +16,7 @@ from mmodlab.orbits.pointing import AXES
 from mmodlab.parameters import Parameters, choice
 
 POSES_PER_TURN = 15  # odd, since a flat array looks the same after half a turn
+SKY_ORDERS = (11, 17, 23, 35, 47, 65)  # of Lebedev's rules, from 50 to 1,454 directions
 STEADY_DEG = 1.0  # a Sun that strays less than this gets one exact pose
 
 
@@ -30,22 +33,39 @@ class SunTracking(Parameters):
                 f"turning about {self.hinge} cannot move the face {self.face}. Give another hinge."
             )
 
-    def _turns(self, suns: Array) -> tuple[Array, Array]:
-        """Rotation matrices in the part's own frame, and which serves each direction of the Sun."""
+    def _turns(self, usual_suns: Array, suns: Array) -> tuple[Array, Array]:
+        """Rotation matrices in the part's own frame, and which of them serves each of `suns`."""
         face = AXES[self.face]
-        if self.hinge == "both":
-            guide = AXES["+x" if face[1] else "+y"]
-            choices = lebedev_rule(7)[0].T
+        guide = AXES[("+x" if face[1] else "+y") if self.hinge == "both" else f"+{self.hinge}"]
+        if self.hinge != "both":
+            usual_suns = square_to(np.broadcast_to(guide, usual_suns.shape), usual_suns)
+        if (usual_suns @ usual_suns[0]).min() > np.cos(np.radians(STEADY_DEG)):
+            aims = usual_suns[:1]
         else:
-            guide = AXES[f"+{self.hinge}"]
-            suns = square_to(np.broadcast_to(guide, suns.shape), suns)
-            angles = np.arange(POSES_PER_TURN)[:, None] * 2 * np.pi / POSES_PER_TURN
-            choices = np.cos(angles) * face + np.sin(angles) * np.cross(guide, face)
-        if (suns @ suns[0]).min() > np.cos(np.radians(STEADY_DEG)):
-            choices = suns[:1]
-        at_rest = frames_with_z(face[None], guide)
-        turns = frames_with_z(choices, guide).transpose(0, 2, 1) @ at_rest
-        return turns, (suns @ choices.T).argmax(axis=1)
+            aims = _finest_that_serves(self._lattices(guide), usual_suns)
+        turns = frames_with_z(aims, guide).transpose(0, 2, 1) @ frames_with_z(face[None], guide)
+        return turns, (suns @ aims.T).argmax(axis=1)
+
+    def _lattices(self, guide: Array) -> Iterator[Array]:
+        """Ever finer sets of directions for the face. Fixed ones let attitudes share traces."""
+        if self.hinge == "both":
+            yield from (lebedev_rule(order)[0].T for order in SKY_ORDERS)
+            return
+        face = AXES[self.face]
+        for doublings in range(5):
+            angles = np.linspace(0, 2 * np.pi, POSES_PER_TURN * 2**doublings, endpoint=False)
+            yield np.outer(np.cos(angles), face) + np.outer(np.sin(angles), np.cross(guide, face))
+
+
+def _finest_that_serves(lattices: Iterator[Array], suns: Array) -> Array:
+    """The directions in use, of the finest lattice that uses no more than the first one has."""
+    aims = coarsest = next(lattices)
+    for lattice in chain([coarsest], lattices):
+        used = np.unique((suns @ lattice.T).argmax(axis=1))
+        if len(used) > len(coarsest):
+            break
+        aims = lattice[used]
+    return aims
 
 
 @dataclass(frozen=True)
@@ -55,10 +75,10 @@ class Tracker:
     tracking: SunTracking
     rotation_deg: Attitude
 
-    def poses(self, suns: Array) -> tuple[list[Attitude], Array]:
+    def poses(self, usual_suns: Array, suns: Array) -> tuple[list[Attitude], Array]:
         """Values of the part's `rotation_deg`, and which serves each Sun in the model's frame."""
         mount = Rotation.from_euler("xyz", self.rotation_deg, degrees=True).as_matrix()
-        turns, which = self.tracking._turns(suns @ mount)
+        turns, which = self.tracking._turns(usual_suns @ mount, suns @ mount)
         return [_angles_deg(mount @ turn) for turn in turns], which
 
 

@@ -16,6 +16,8 @@ from mmodlab.orbits.frames import frames_with_x, frames_with_z, unit
 from mmodlab.parameters import Parameters
 
 SPAN_MISMATCH = 1.05  # between a path's own length of time and its phase's, to be worth a warning
+UNDATED_SPAN_DAYS = 47 * YEAR_DAYS  # after which the Earth and Mars are both back in their places
+POINT_COLUMNS, PARTICLE_COLUMNS = range(7), range(7, 11)  # of even_fractions
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,11 +92,16 @@ class Trajectory(Parameters):
         def date(self) -> str | None: ...
 
     def _track(self, fractions: Array, duration_yr: float) -> Track:
-        """A point for each row of numbers from 0 to 1: along the path, of the season, of the node.
+        """A point for each row of four numbers from 0 to 1: along the path, through the phase
+        where the path repeats, of the node and of the season.
 
         Evenly spread rows, with the track's weights, average over the phase's time.
         """
         raise NotImplementedError
+
+    def _revolutions(self, duration_yr: float) -> float:
+        """Roughly how many lie between the ends of the path."""
+        return 1
 
     def _check_duration(self, duration_yr: float) -> None:
         """Raise InputError if it cannot be flown for so long."""
@@ -103,10 +110,12 @@ class Trajectory(Parameters):
         """Warnings to store with a result."""
         return iter(())
 
-    def _days(self, times_s: Array, seasons: Array) -> Array:
-        if self.date is None:
-            return seasons * CENTRES[self.body].year_days
-        return day_of(self.date) + times_s / DAY_S
+    def _days(self, times_s: Array, fractions: Array) -> Array:
+        if self.date is not None:
+            return day_of(self.date) + times_s / DAY_S
+        year_days = CENTRES[self.body].year_days
+        years = np.floor(fractions[:, 1] * round(UNDATED_SPAN_DAYS / year_days))
+        return (years + fractions[:, 3]) * year_days
 
 
 def check_clear_of_body(body: str, lowest_altitude_km: float, cure: str) -> None:
@@ -127,8 +136,8 @@ def span_cautions(span_s: float, duration_yr: float) -> Iterator[str]:
         )
 
 
-def even_fractions(start: int, count: int, columns: range = range(3)) -> Array:
+def even_fractions(start: int, count: int, columns: range = POINT_COLUMNS) -> Array:
     """Rows of Richtmyer's sequence, which fills a cube evenly however far it is continued."""
-    steps = np.sqrt([2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37])[columns] % 1
+    steps = np.sqrt([2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31])[columns] % 1
     multiples = 0.5 + np.arange(start, start + count)[:, None] * steps
     return multiples - np.floor(multiples)

@@ -48,6 +48,13 @@ class Encounter:
         return slice(None) if len(self.attitudes) == 1 else slice(attitude, attitude + 1)
 
 
+@dataclass(frozen=True, eq=False)
+class AnyOf:
+    """Stands for a BLE that fails when any of these shields does. An impact counts once."""
+
+    bles: Mapping[str, Any]
+
+
 FailingShares = dict[tuple[Encounter, str], Array]
 
 
@@ -75,11 +82,21 @@ def failing_shares(
         for shield in dict.fromkeys(region_shields[encounter.regions].tolist()):
             key = (encounter.component.particles_key, shield)
             if key not in tables:
-                table_of = _kept_failing_table if is_built_in(bles[shield]) else _failing_table
-                with located(f"shield {shield!r}"):
-                    tables[key] = table_of(encounter.component, bles[shield])
+                tables[key] = _shields_table(encounter.component, shield, bles[shield])
             shares[encounter, shield] = tables[key]
     return shares
+
+
+def _shields_table(component: Component, name: str, ble: Any) -> Array:
+    if not isinstance(ble, AnyOf):
+        with located(f"shield {name!r}"):
+            return (_kept_failing_table if is_built_in(ble) else _failing_table)(component, ble)
+    node_count = len(angle_nodes_deg(component.is_diffuse))
+    worst = np.zeros((len(component.speeds_km_s), node_count, len(MEASURES)))
+    for mode in ble.bles.items():
+        table = _shields_table(component, *mode)
+        worst = np.where(table[..., :1] > worst[..., :1], table, worst)
+    return worst
 
 
 @cached(

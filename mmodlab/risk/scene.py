@@ -26,7 +26,7 @@ SAMPLES_FOR_FEW_STREAMS = 256_000
 FEW_STREAMS = 8
 THINNING_FOR_POSES = 4  # the poses of a moving part average out shadow edges too
 
-KEPT_SCENES = 64  # a part that follows the Sun has up to 26 poses
+KEPT_SCENES = 64  # a part that follows the Sun has up to 50 poses
 KEPT_BEAM_BYTES = 400_000_000  # per scene
 KEPT_VIEW_BYTES = 100_000_000  # per scene
 

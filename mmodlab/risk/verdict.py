@@ -10,10 +10,12 @@ import xarray as xr
 
 from mmodlab.errors import InputError
 from mmodlab.notation import angles, odds, rounded
+from mmodlab.risk.encounter import MEASURES
 from mmodlab.risk.tables import checked_failures, failures_along
 from mmodlab.summary import Summary
 
 LEAST_SHARE = 0.0005  # of the failures, for an extrapolation to be mentioned
+OWN_SHIELDS = "the regions' own shields"  # what `requirement` is on, beside the classes
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,9 @@ class ClassVerdict:
     requirement: float
     worst_probability: float  # of any attitude case
     is_assessed: bool  # some region that is there can cause it
+    untested_speed_share: float
+    extrapolated_size_share: float
+    broken_rule_share: float
 
     @property
     def probability_of_failure(self) -> float:
@@ -49,7 +54,9 @@ class ClassVerdict:
         if not self.is_assessed:
             return "not assessed, since no region has such a failure mode"
         chance = self.probability_of_failure
-        return f"{chance:.3e}: {_ruling(chance, self.requirement, self.worst_probability)}"
+        ruling = _ruling(chance, self.requirement, self.worst_probability)
+        beyond = ", ".join(extrapolations(self))
+        return f"{chance:.3e}: {ruling}" + (beyond and f" ({beyond})")
 
 
 @dataclass(frozen=True, repr=False)
@@ -129,11 +136,21 @@ class Verdict(Summary):
         failed = [name for name, one in self.consequences.items() if one.passes is False]
         if self.passes is None:
             return "none, since a class is not assessed"
-        failed += ["any failure"] * (self.probability_of_failure > (self.requirement or 1))
+        failed += [OWN_SHIELDS] * (self.probability_of_failure > (self.requirement or 1))
         classes = f"on {', '.join(failed)}" if failed else "in every class"
         return f"{'PASS' if self.passes else 'FAIL'}, {classes}" + (
-            overall and f" (any failure: {overall})"
+            overall and f" ({OWN_SHIELDS}: {overall})"
         )
+
+
+def extrapolations(outcome: Verdict | ClassVerdict) -> list[str]:
+    """In brief, such as "12.5 % on untested speeds"."""
+    shares = {
+        "untested speeds": outcome.untested_speed_share,
+        "extrapolated sizes": outcome.extrapolated_size_share,
+        "broken design rules": outcome.broken_rule_share,
+    }
+    return [f"{100 * one:.1f} % on {what}" for what, one in shares.items() if one >= LEAST_SHARE]
 
 
 def _ruling(chance: float, allowed: float, worst_chance: float) -> str:
@@ -182,23 +199,36 @@ def verdict(result: xr.Dataset) -> Verdict:
 
 
 def _class_verdicts(result: xr.Dataset) -> dict[str, ClassVerdict]:
-    if "consequence_failures" not in result or "consequence" not in result.coords:
+    if "consequence_failures" not in result:
         return {}
-    failures = result["consequence_failures"].variable
-    sizes = {dim: failures.sizes.get(dim, 1) for dim in ("consequence", "attitude")}
-    by_case = (
-        failures.set_dims({**sizes, **failures.sizes})
-        .values.reshape(*sizes.values(), -1)
-        .sum(axis=2)
-    )
-    names, allowed, assessed = (
-        np.ravel(result[f"consequence{ending}"]).tolist()
-        for ending in ("", "_requirement", "_assessed")
-    )
+    if "consequence_requirement" not in result.coords:
+        raise InputError(
+            "the classes of consequence have lost their limits, and none could fail. Leave that "
+            "dimension in, or select from it without drop=True."
+        )
+    names = np.ravel(result["consequence"]).tolist()
+    has_dim = "consequence" in result.dims
     return {
-        name: ClassVerdict(float(cases.mean()), limit, probability(cases.max()), is_assessed)
-        for name, cases, limit, is_assessed in zip(names, by_case, allowed, assessed, strict=True)
+        name: _class_verdict(result.sel(consequence=name) if has_dim else result) for name in names
     }
+
+
+def _class_verdict(result: xr.Dataset) -> ClassVerdict:
+    failures = result.variables["consequence_failures"]
+    by_case = np.ravel(failures.sum([dim for dim in failures.dims if dim != "attitude"]))
+    untested, sizes, rules = (
+        _summed(result, f"consequence_{name}") / (float(by_case.sum()) or 1)
+        for name in list(MEASURES)[1:]
+    )
+    return ClassVerdict(
+        failures=float(by_case.mean()),
+        requirement=float(result["consequence_requirement"]),
+        worst_probability=probability(by_case.max()),
+        is_assessed=_summed(result, "consequence_modes") > 0,
+        untested_speed_share=untested,
+        extrapolated_size_share=sizes,
+        broken_rule_share=rules,
+    )
 
 
 def _summed(result: xr.Dataset, name: str) -> float:

@@ -1,13 +1,9 @@
 """Classes of consequence, and the ways in which a part's regions can cause them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
-from mmodlab.arrays import Array
-from mmodlab.ble.calling import checked_diameters_cm
 from mmodlab.errors import InputError, located
 from mmodlab.parameters import Parameters, Range, clean_text, text, texts
 
@@ -33,14 +29,3 @@ def clean_consequences(value: Any) -> dict[str, float]:
         with located(repr(name)):
             cleaned[clean_text(name)] = PROBABILITIES.clean(allowed)
     return cleaned
-
-
-def weakest(names: Sequence[str], bles: Mapping[str, Any]) -> Any:
-    """A BLE that fails when any of those named does, so that one impact counts once."""
-    if len(names) == 1:
-        return bles[names[0]]
-
-    def smallest_cm(*impacts: Array) -> Array:
-        return np.min([checked_diameters_cm(bles[name], *impacts) for name in names], axis=0)
-
-    return smallest_cm

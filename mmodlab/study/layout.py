@@ -69,6 +69,10 @@ class Layout:
             and population in (None, self.populations[one.population])
         ]
 
+    def failing_shields(self, consequence: str) -> list[tuple[str, ...]]:
+        """For each region: the shields whose failure has that consequence."""
+        return [names for part in self.parts for names in part._failing_shields(consequence)]
+
     def region_number(self, name: str) -> int:
         names = self.region_names.tolist()
         if name not in names:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from mmodlab.environment.model import Environment
-from mmodlab.errors import located
+from mmodlab.errors import InputError, located
 from mmodlab.orbits.pointing import FLIGHT_FRAME, Pointing, clean_pointing
 from mmodlab.orbits.solar import CRUISE
 from mmodlab.orbits.states import COLUMN_RANGES
@@ -23,6 +23,8 @@ from mmodlab.parameters import (
     text,
     texts,
 )
+
+LONGEST_DATED_YR = 900
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,7 +52,7 @@ class Phase(Parameters):
         """
         with located("count"):
             along = np.linspace(0, 1, int(Range(at_least=2, at_most=1e7).clean(count)))
-        track = self._trajectory._track(np.outer(along, [1, 0, 0]), self.duration_yr)
+        track = self._trajectory._track(np.outer(along, [1, 0, 0, 0]), self.duration_yr)
         columns = [track.times_s, track.position_km, track.velocity_km_s, track.altitude_km]
         return pd.DataFrame(np.column_stack(columns), columns=[*COLUMN_RANGES, "altitude_km"])
 
@@ -59,6 +61,11 @@ class Phase(Parameters):
         return self.orbit or CRUISE
 
     def _check_together(self) -> None:
+        if self._trajectory.date is not None and self.duration_yr > LONGEST_DATED_YR:
+            raise InputError(
+                f"duration_yr: the planets' places are known for {LONGEST_DATED_YR} years. Shorten "
+                "the phase, or remove its orbit's date."
+            )
         with located("orbit"):
             self._trajectory._check_duration(self.duration_yr)
         self.pointing._check_trajectory(self._trajectory)

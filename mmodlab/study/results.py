@@ -76,16 +76,18 @@ def failures_dataset(layout: Layout, failures: Array, by_class: dict[str, Array]
         coordinates["consequence_requirement"] = _variable(
             "consequence", list(allowed.values()), "allowed probability"
         )
-        is_there = coordinates["region_assessed"].values
-        modes = [
-            [bool(one) for part in layout.parts for one in part._failing_shields(name)]
-            for name in allowed
-        ]
-        coordinates["consequence_assessed"] = _variable(
-            "consequence", (is_there & modes).any(axis=1), "an assessed region can cause it"
-        )
-        variables["consequence_failures"] = _variable(
-            ("consequence", *CASE_DIMS), list(by_class.values()), "expected failures in each class"
+        by_measure = np.stack(list(by_class.values()), axis=1)
+        for (name, long_name), values in zip(MEASURES.items(), by_measure, strict=True):
+            variables[f"consequence_{name}"] = _variable(
+                ("consequence", *CASE_DIMS), values, f"{long_name}, in each class"
+            )
+        is_met = np.zeros((len(layout.study.phases), len(areas_m2)), int)
+        for encounter in layout.encounters:
+            is_met[encounter.phase, encounter.regions] = 1
+        counts = np.array([list(map(len, layout.failing_shields(name))) for name in allowed])
+        # Not a flag, so that it follows a selection or a sum.
+        variables["consequence_modes"] = _variable(
+            ("consequence", "phase", "region"), counts[:, None] * is_met, "failure modes assessed"
         )
     return xr.Dataset(variables, coordinates, provenance(layout))
 

@@ -15,10 +15,10 @@ from mmodlab.geometry.elements import elements_of
 from mmodlab.parameters import Range, as_list, check_keys
 from mmodlab.risk import cube, sky
 from mmodlab.risk.contour import element_totals
+from mmodlab.risk.encounter import AnyOf
 from mmodlab.risk.failures import expected_failures
 from mmodlab.risk.scene import SAMPLES_FOR_DIFFUSE_SKY
 from mmodlab.study import results
-from mmodlab.study.consequences import weakest
 from mmodlab.study.definition import Definition, flown_attitude, named, parts_present, pointing_name
 from mmodlab.study.layout import Layout
 from mmodlab.study.phase import Phase
@@ -110,16 +110,10 @@ class Study(Definition):
         return results.failures_dataset(layout, failures, by_class)
 
     def _class_failures(self, layout: Layout, consequence: str) -> Array:
-        modes = [one for part in layout.parts for one in part._failing_shields(consequence)]
-        # A region with no such mode is computed with its own shield, and then not counted.
-        names = [
-            one or (own,) for one, own in zip(modes, layout.region_shields.tolist(), strict=True)
-        ]
-        labels = {one: f"{' or '.join(one)} ({n})" for n, one in enumerate(dict.fromkeys(names), 1)}
-        bles = {label: weakest(one, self.shields) for one, label in labels.items()}
-        shields = np.array([labels[one] for one in names])
-        failures = expected_failures(layout.encounters, bles, shields, layout.shape)[0]
-        return failures * [bool(one) for one in modes]
+        modes = layout.failing_shields(consequence)
+        bles = {repr(names): AnyOf({name: self.shields[name] for name in names}) for names in modes}
+        shields = np.array([repr(names) for names in modes])
+        return expected_failures(layout.encounters, bles, shields, layout.shape)
 
     def flux_cube(
         self,

@@ -11,7 +11,7 @@ from mmodlab.bench.bench import Bench
 from mmodlab.notation import odds, rounded, scientific, shortened
 from mmodlab.plots.contour_colours import UNTOUCHED, ColouredFaces
 from mmodlab.risk.tables import failures_along
-from mmodlab.risk.verdict import LEAST_SHARE, Verdict, probability
+from mmodlab.risk.verdict import OWN_SHIELDS, Verdict, extrapolations, probability
 
 DRIVERS = 4
 
@@ -63,7 +63,7 @@ def _class_ruling(outcome: Verdict) -> str:
     }
     ratios = [(chance / allowed, name) for name, (chance, allowed) in limits.items()]
     if outcome.requirement is not None:
-        ratios.append((outcome.probability_of_failure / outcome.requirement, "any failure"))
+        ratios.append((outcome.probability_of_failure / outcome.requirement, OWN_SHIELDS))
     ratio, name = max(ratios)
     return f"{_badge(outcome.passes)} {rounded(ratio)} × the limit on {escape(shortened(name, 24))}"
 
@@ -79,7 +79,7 @@ def consequences(outcome: Verdict) -> str:
             )
         if one.passes and one.worst_probability > one.requirement:
             ruling += " (the worst attitude fails)"
-        parts.append(f"<span><b>{escape(name)}</b> {ruling}</span>")
+        parts.append(f'<span title="{escape(str(one))}"><b>{escape(name)}</b> {ruling}</span>')
     return "".join(parts)
 
 
@@ -126,12 +126,7 @@ def drivers_card(bench: Bench) -> str:
 
 def caveats(outcome: Verdict, notes: tuple[str, ...]) -> str:
     """Brief, with the whole text under the pointer."""
-    shares = {
-        "untested speeds": outcome.untested_speed_share,
-        "extrapolated sizes": outcome.extrapolated_size_share,
-        "broken design rules": outcome.broken_rule_share,
-    }
-    beyond = [f"{100 * one:.1f} % on {what}" for what, one in shares.items() if one >= LEAST_SHARE]
+    beyond = extrapolations(outcome)
     brief = ["Old or simple flux models: see Flux"] * bool(outcome.model_notes)
     brief += [f"Failures rest {', '.join(beyond)}"] * bool(beyond)
     if outcome.shield_mass_kg is not None:
