@@ -13,7 +13,7 @@ import pandas as pd
 import xarray as xr
 
 from mmodlab.bundled import sample_names
-from mmodlab.errors import InputError
+from mmodlab.errors import InputError, located
 from mmodlab.formats.netcdf import check_result_destination, save
 from mmodlab.lab import DEFAULT_FOLDER, open_lab
 from mmodlab.risk.tables import risk_table
@@ -89,7 +89,8 @@ def _run(options: argparse.Namespace) -> int:
     study = load_study(options.study)
     if options.out is not None:
         check_result_destination(options.out)
-    result = study.run()
+    with located(options.study):
+        result = study.run()
     if options.out is not None:
         save(result, options.out)
     print(json.dumps(_as_json(result)) if options.json else _as_text(study, result), flush=True)
@@ -103,6 +104,11 @@ def _as_text(study: Study, result: xr.Dataset) -> str:
         result.attrs["title"],
         result.attrs.get("notes"),
         "\n".join(f"Part {part.name}: {part._summary()}" for part in study.parts),
+        "\n".join(
+            f"Phase {phase.name}: {phase._summary()}"
+            for phase in study.phases
+            if phase.environments
+        ),
         _titled(heading, risk_table(result)),
     ]
     if result.sizes["region"] > 1:

@@ -13,7 +13,10 @@ UNITS = {
     "deg": "°",
     "m2": "m²",
     "mpa": "MPa",
-    **{unit: unit for unit in ("mm", "cm", "m", "km", "g", "kg", "s", "days", "yr", "ksi")},
+    **{
+        unit: unit
+        for unit in ("mm", "cm", "m", "km", "g", "kg", "s", "h", "days", "yr", "au", "ksi")
+    },
 }
 ACRONYMS = {"mli": "MLI", "pica": "PICA"}
 
@@ -39,6 +42,12 @@ def scientific(value: float, digits: int = 3) -> str:
 def rounded(value: float) -> str:
     """Three significant figures, written out where that is short enough."""
     return f"{float(f'{value:.3g}'):,.0f}" if 100 <= value < 1e12 else f"{value:.3g}"
+
+
+def length_of_time(hours: float) -> str:
+    if hours < 72:
+        return f"{rounded(hours)} h"
+    return f"{rounded(hours / 24)} days" if hours < 8760 else f"{rounded(hours / 8766)} yr"
 
 
 def odds(chance: float) -> str:

@@ -107,6 +107,14 @@ def test_classes_survive_files_and_reach_the_command_line(tmp_path, capsys):
     )
     printed = json.loads(capsys.readouterr().out)
     assert printed["consequences"][CREW]["failures"] == near(HOLE_SHARE / 2, 1e-4)
+    text = (
+        (tmp_path / "study.toml")
+        .read_text()
+        .replace("[consequences]", "[consequences]\nrequirement = 0.1")
+    )
+    (tmp_path / "slip.toml").write_text(text)
+    with pytest.raises(mm.InputError, match="'requirement' is not a class. Move it up"):
+        mm.load_study(tmp_path / "slip.toml")
     result = mm.load(tmp_path / "r.nc")
     assert mm.verdict(result) == mm.verdict(saved.run())
     mm.export(result, tmp_path / "rows.csv")

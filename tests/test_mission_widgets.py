@@ -58,6 +58,21 @@ def test_a_cruise_becomes_a_low_orbit_with_debris(panels):
     assert "warning" not in shown(app)
 
 
+def test_removing_debris_lets_a_waiting_move_to_the_moon_through(panels):
+    both = [METEOROIDS, mm.environment.NASA90(year=2020)]
+    app, bench = panels(
+        study([box()], METEOROIDS, orbit=ISS).with_phase("flight", environments=both)
+    )
+    control(app, "Body").label = "moon"
+    control(app, "Flux in").label = "flight (2: nasa90)"
+    assert is_stale(app)
+    control(app, "Remove this flux").click()
+    assert not is_stale(app)
+    assert bench.study == study([box()], METEOROIDS, orbit=replace(ISS, body="moon"))
+    control(app, "Add a flux").click()
+    assert "2 models each give the whole" in shown(app)
+
+
 def test_a_new_model_does_not_take_over_a_density_or_a_population(panels):
     app, bench = panels(study([box()], sporadic(density_g_cm3=0.3), orbit=ISS))
     for name, kind in named_kinds(Environment).items():
@@ -66,7 +81,7 @@ def test_a_new_model_does_not_take_over_a_density_or_a_population(panels):
             (model,) = bench.study.phases[0].environments
             assert model == (kind(year=2027) if name == "nasa90" else kind())
     control(app, "Model").label = "isotropic"
-    assert bench.study.phases[0].environments[0].population == "meteoroid"
+    assert bench.study.phases[0].environments[0].population == "meteoroid" and not is_stale(app)
 
 
 @pytest.mark.parametrize("kind", ["hohmann", "solar", "propagated"])

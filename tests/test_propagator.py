@@ -472,7 +472,7 @@ def test_a_study_comes_back_as_it_was_saved(tmp_path, is_from_file):
 def test_a_form_starts_valid_and_reads_back_its_own_text():
     form = entries(Propagated)
     values = {name: one.parse(one.as_text(one.starting_value(None))) for name, one in form.items()}
-    assert Propagated(**values) == orbit(altitude_km=500, span_days=10)
+    assert Propagated(**values) == orbit(altitude_km=500, span_days=10, date="2027")
     assert form["drag_area_m2_kg"].label == "Drag area (m²/kg)"
     assert form["span_days"].label == "Span (days)"
 

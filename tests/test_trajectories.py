@@ -14,6 +14,7 @@ from builders import (
     isotropic,
     near,
     sporadic,
+    streams,
     study,
     write_study,
 )
@@ -109,6 +110,23 @@ def test_a_sun_synchronous_node_keeps_pace_with_the_sun():
     assert np.degrees(np.arctan2(normal[0], -normal[1])) == near(90, 0.003)
 
 
+def test_a_local_time_holds_the_node_to_the_sun():
+    # At 18 h the ascending node is at dusk, so the orbit's normal points near the Sun.
+    dusk = mm.Orbit(body="earth", altitude_km=700, inclination_deg=98.19, node_local_time_h=18)
+    assert 0.9 < by_face(streams(90, 0), orbit=dusk, pointing="sun")[4] < 1
+    # A drifting node follows the mean Sun, which at the March equinox is 1.9° behind the true one.
+    at_equinox = replace(dusk, node_local_time_h=None, node_deg=88.1, date="2030-03-20T14:00")
+    assert by_face(sporadic(), orbit=at_equinox) == near(by_face(sporadic(), orbit=dusk), 0.03)
+    for orbit, words in (
+        (replace(dusk, node_local_time_h=None), "all local times are averaged"),
+        (replace(dusk, inclination_deg=60), "J2 turns it at -3.5 times"),
+    ):
+        with pytest.warns(UserWarning, match=words):
+            study([box()], sporadic(), orbit=orbit).run()
+        assert warnings_of(orbit, 1) == ()  # where the Sun does not matter
+
+
+@pytest.mark.filterwarnings("ignore:.*all local times are averaged")
 def test_a_node_without_a_date_still_averages_the_seasons():
     sources, orbit = sporadic(), mm.Orbit(body="earth", altitude_km=700, inclination_deg=98.19)
     assert by_face(sources, orbit=replace(orbit, node_deg=100)) == near(
@@ -205,6 +223,7 @@ def test_doubtful_paths_are_flown_with_a_stored_warning():
         (listed(circle), 1, "mean flux is applied to the whole phase"),
         (listed(circle.iloc[::90]), once_yr, "too far apart"),
         (listed(circle.assign(time_s=circle["time_s"] / 60)), once_yr / 60, "do not fit"),
+        (listed(circle, "mars"), once_yr, "do not fall as the gravity of 'mars'"),
         (TRANSFER, HOUR_YR, "whole ellipse is averaged"),
         (FLYBY, 1, "pull rules only to 577,000 km"),
         (mm.orbits.Hohmann(from_planet="earth", to_planet="venus"), 1, "takes 146.1 days"),
@@ -339,6 +358,8 @@ def test_a_study_file_takes_exported_states_a_bare_date_and_a_word_for_pointing(
         ('orbit = { from_planet = "earth", to_planet = "mars" }', 'Add kind = "hohmann"'),
         ('orbit = { body = "sun" }', 'kind = "solar"'),
         ('orbit = { body = "earth", altitude = 400 }', "Did you mean 'altitude_km'"),
+        ("altitude_km = 400", "is a key of the phase's orbit"),
+        ("year = 2030", "is a key of an environment"),
         ('orbit = "leo"', "is not a table"),
         ('pointing = "earth"', "does not say where 'earth' is"),
         ("pointing = 3", 'give a word such as "sun"'),

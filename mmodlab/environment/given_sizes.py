@@ -15,9 +15,9 @@ from mmodlab.parameters import choice, number, numbers
 
 @dataclass(frozen=True, kw_only=True)
 class GivenSizes(Densities):
-    reference_mass_g: float | None = number("The flux is of this mass or more", None, above=0)
+    reference_mass_g: float | None = number("The flux is of this mass or more", None, 1e-6, above=0)
     mass_index: float | None = number(
-        "Cumulative flux falls as mass ** -index", None, above=0, at_most=5
+        "Cumulative flux falls as mass ** -index", None, 1.34, above=0, at_most=5
     )
     size_law: str | None = choice("Or it falls as this published law does", NAMED_LAWS, None)
     diameters_mm: tuple[float, ...] | None = numbers("Sizes of a tabulated law", None, above=0)

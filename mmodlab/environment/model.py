@@ -22,6 +22,7 @@ class Environment(Parameters):
 
     _is_isotropic: ClassVar[bool] = False  # if so, no attitude can change what it does
     _fills_sky: ClassVar[bool] = False  # if so, its directions are never traced one by one
+    _follows_sun: ClassVar[bool] = False  # its directions do
     _note: ClassVar[str] = ""  # what every result that uses it must say
 
     population: str = text(POPULATION, "meteoroid")

@@ -36,6 +36,7 @@ class Sporadic(WholeSky):
     """
 
     kind: ClassVar[str] = "sporadic"
+    _follows_sun = True
 
     def _steady_skies(self, flight: Flight) -> tuple[Sky, ...] | None:
         path = flight.trajectory
@@ -43,7 +44,7 @@ class Sporadic(WholeSky):
             return None
         if path == CRUISE:
             return (self._sky_of(sources.brightness(sky_grid()[0])),)
-        if isinstance(path, Orbit) and path._is_whole and path.node_deg is path.date is None:
+        if isinstance(path, Orbit) and path._is_whole and path._is_any_node and not path.date:
             # Where periapsis lies hardly matters on a near circle.
             duration_yr = flight.duration_yr * (path._conic().eccentricity > NEARLY_ROUND)
             if abs(path._drift_rad_s(duration_yr)[1]) * duration_yr * YEAR_S < 1:

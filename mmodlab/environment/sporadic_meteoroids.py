@@ -37,6 +37,7 @@ class SporadicMeteoroids(Meteoroids):
 
     kind: ClassVar[str] = "sporadic_meteoroids"
     _law = Grun()
+    _follows_sun = True
     _valid_distances_au = (0.2, 2.0)  # MEM's
     _note = (
         "The sporadic meteoroids are a simple likeness of MEM as it was in 2011, for teaching and "

@@ -52,13 +52,16 @@ class SSP30425Meteoroids(Meteoroids):
     def _check_trajectory(self, trajectory: Trajectory) -> None:
         if trajectory.body == "sun":
             raise InputError(
-                "it is for an orbit round the Earth, and the phase has none. Add one, such as "
-                'orbit = { body = "earth", altitude_km = 400 }, or use sporadic_meteoroids.'
+                "it is for an orbit round the Earth, and this phase flies round the Sun. Give the "
+                'phase an orbit with body = "earth", or change the model to sporadic_meteoroids.'
             )
 
     def _cautions(self, flight: Flight) -> Iterator[str]:
         if flight.trajectory.body != "earth":
-            yield f"it is for the Earth, and is extrapolated to {flight.trajectory.body!r}."
+            yield (
+                f"it is for the Earth, and is extrapolated to {flight.trajectory.body!r}, where it "
+                "may give half the damage. Use sporadic_meteoroids."
+            )
         yield from super()._cautions(flight)
 
 

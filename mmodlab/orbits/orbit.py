@@ -10,9 +10,9 @@ import numpy as np
 from mmodlab.arrays import Array
 from mmodlab.errors import InputError
 from mmodlab.orbits import dates
-from mmodlab.orbits.bodies import BODIES, YEAR_S
+from mmodlab.orbits.bodies import BODIES, DAY_S, YEAR_S
 from mmodlab.orbits.conic import Conic, in_space
-from mmodlab.orbits.ephemeris import equator_frame
+from mmodlab.orbits.ephemeris import equator_frame, system_from_sun_km
 from mmodlab.orbits.trajectory import Track, Trajectory, check_clear_of_body
 from mmodlab.parameters import choice, number
 
@@ -93,12 +93,17 @@ class Orbit(Elements):
     kind: ClassVar[str] = "kepler"
 
     node_deg: float | None = number("The ascending node at the start, if not averaged", None)
+    node_local_time_h: float | None = number(
+        "Or, if Sun-synchronous, its solar time: 18 for dawn-dusk", None, at_least=0, at_most=24
+    )
     date: str | None = dates.date("When the phase starts, if the seasons are not averaged", None)
     start_anomaly_deg: float | None = number("For an arc: its first angle from periapsis", None)
     end_altitude_km: float | None = number("For an arc: where it ends, on the way down", None)
 
     def _check_together(self) -> None:
         self._conic()
+        if self.node_deg is not None and self.node_local_time_h is not None:
+            raise InputError("give one of node_deg and node_local_time_h.")
         if self.start_anomaly_deg is not None and self.end_altitude_km is not None:
             raise InputError(
                 "give one of start_anomaly_deg and end_altitude_km. The phase's duration sets "
@@ -141,6 +146,10 @@ class Orbit(Elements):
     def _is_whole(self) -> bool:
         return self.start_anomaly_deg is self.end_altitude_km is self.excess_speed_km_s is None
 
+    @property
+    def _is_any_node(self) -> bool:
+        return self.node_deg is self.node_local_time_h is None
+
     def _anomalies(self, duration_yr: float) -> tuple[float, float]:
         conic, duration_s = self._conic(), duration_yr * YEAR_S
         if self.start_anomaly_deg is not None:
@@ -173,15 +182,20 @@ class Orbit(Elements):
         times_s = conic.time_s(anomaly) - conic.time_s(first)
         elapsed_s = through * duration_yr * YEAR_S if self._is_whole else times_s
         node_rate, periapsis_rate = self._drift_rad_s(duration_yr)
-        node = 2 * np.pi * any_node if self.node_deg is None else math.radians(self.node_deg)
-        node = node + node_rate * elapsed_s
         argument = math.radians(self.periapsis_argument_deg) + periapsis_rate * elapsed_s
         equator = equator_frame(self.body, dates.day_of(self.date) if self.date else 0)
+        days = self._days(elapsed_s, fractions)
+        if self.node_local_time_h is not None:
+            x, y, _ = equator @ -system_from_sun_km(self.body, days).T
+            node = np.arctan2(y, x) + (self.node_local_time_h - 12) * np.pi / 12
+        elif self.node_deg is not None:
+            node = math.radians(self.node_deg) + node_rate * elapsed_s
+        else:
+            node = 2 * np.pi * any_node
         position_km, velocity_km_s = (
             in_space(one, self.inclination_deg, node, argument) @ equator
             for one in conic.states(anomaly)
         )
-        days = self._days(elapsed_s, fractions)
         return Track(self.body, conic.radius_km(anomaly), times_s, days, position_km, velocity_km_s)
 
     def _cautions(self, duration_yr: float) -> Iterator[str]:
@@ -194,6 +208,21 @@ class Orbit(Elements):
             )
         if self._is_whole:
             yield from part_revolution_cautions(conic, duration_yr)
+
+    def _sun_cautions(self) -> Iterator[str]:
+        """For a phase in which it matters where the Sun is."""
+        pace = self._drift_rad_s(math.inf)[0] * BODIES[self.body].year_days * DAY_S / (2 * math.pi)
+        if self.node_local_time_h is not None and abs(pace - 1) > 0.1:
+            yield (
+                f"node_local_time_h holds the node to the Sun, but J2 turns it at {pace:.2g} times "
+                "that pace. Check the altitude and inclination."
+            )
+        is_placed = self.node_local_time_h is not None or None not in (self.node_deg, self.date)
+        if abs(pace - 1) < 0.03 and not is_placed:
+            yield (
+                "the orbit is Sun-synchronous, and all local times are averaged. One side may get "
+                "far more than that mean: give node_local_time_h."
+            )
 
 
 def part_revolution_cautions(conic: Conic, duration_yr: float) -> Iterator[str]:

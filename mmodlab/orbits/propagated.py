@@ -54,7 +54,7 @@ class Propagated(Elements):
 
     node_deg: float = number("The ascending node at the start", 0.0)
     start_anomaly_deg: float = number("The angle from periapsis at the start", 0.0)
-    date: str = dates.date("When the phase starts", typical="2030-01-01")
+    date: str = dates.date("When the phase starts", typical="2027-01-01")
     gravity_degree: int = parameter(
         "Highest degree of the gravity field, from 2 to 8, or 0 for a point mass",
         _clean_degree,

@@ -10,7 +10,7 @@ import numpy as np
 from mmodlab.arrays import Array, ArrayData
 from mmodlab.errors import InputError, located
 from mmodlab.orbits import dates
-from mmodlab.orbits.bodies import CENTRES
+from mmodlab.orbits.bodies import CENTRES, Body
 from mmodlab.orbits.ephemeris import equator_frame
 from mmodlab.orbits.frames import unit
 from mmodlab.orbits.trajectory import Track, Trajectory, check_clear_of_body, span_cautions
@@ -23,7 +23,7 @@ COLUMN_RANGES = {
     **dict.fromkeys(("vx_km_s", "vy_km_s", "vz_km_s"), Range(at_least=-300, at_most=300)),
 }
 LONGEST_STEP_RADII = 0.8  # eight steps to a circle
-MOST_MISFIT = 0.2  # of a step's length, between its ends and what their velocities give
+MOST_MISFIT = 0.2  # of a step's length to what its velocities give, and of those to gravity
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -77,6 +77,17 @@ class States(ArrayData):
         return (lengths_km < LONGEST_STEP_RADII * radii_km) & (
             misfits_km < MOST_MISFIT * lengths_km
         )
+
+    def _misfit_to_gravity(self, body: Body) -> float:
+        """The usual miss of the body's pull, as a share of it, where that should rule."""
+        pulls = -body.mu_km3_s2 * self._position_km / self._radius_km[:, None] ** 3
+        pulls = (pulls[:-1] + pulls[1:]) / 2
+        misses = np.diff(self._velocity_km_s, axis=0) / np.diff(self.time_s)[:, None] - pulls
+        is_judged = self._is_smooth & (self._radius_km[1:] < body.influence_km / 3)
+        shares = np.linalg.norm(misses[is_judged], axis=1) / np.linalg.norm(
+            pulls[is_judged], axis=1
+        )
+        return float(np.median(shares)) if is_judged.any() else 0.0
 
     def _at(self, along: Array) -> tuple[Array, Array, Array, Array]:
         """Weights, times, positions and velocities. Points crowd where the body is near."""
@@ -150,6 +161,11 @@ class StateVectors(Trajectory):
                 f"for {100 * rough_share:.3g} % of the time the states are too far apart to join, "
                 "or their velocities do not fit their positions and times. Each stands for the "
                 "time around it. Check the units, and list states more often near the body."
+            )
+        if self.states._misfit_to_gravity(body) > MOST_MISFIT:
+            yield (
+                f"the states do not fall as the gravity of {self.body!r} would have them. Unless "
+                "thrust explains that, check the body, and that the axes do not turn with it."
             )
         if (farthest_km := self.states._radius_km.max()) > body.influence_km:
             yield (

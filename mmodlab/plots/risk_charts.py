@@ -158,8 +158,9 @@ def comparison(results: Mapping[str, xr.Dataset], ax: Axes | None = None) -> Axe
             )
         else:
             ax.text(0.02, row, "none", va="center", transform=ax.get_yaxis_transform())
-    for requirement in requirements:
-        _requirement_line(ax, requirement)
+    for row, one in zip(rows, verdicts, strict=True):
+        if one.requirement is not None:  # across its own row, since cases may differ in it
+            ax.plot([one.requirement] * 2, [row - 0.5, row + 0.5], "k--", linewidth=1, scaley=False)
     if shown:
         room = max(1.5, (max(shown) / min(shown)) ** 0.06)
         ax.set_xscale("log")

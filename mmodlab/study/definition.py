@@ -1,7 +1,7 @@
 """What a study holds, and the checks that its pieces fit together."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -62,13 +62,8 @@ class Definition(Parameters):
             with located(f"phase {phase.name!r}"):
                 for name in phase.parts or ():
                     named("part", name, self.parts)
-        limits = [("requirement", self.requirement), *(self.consequences or {}).items()]
-        for name, allowed in limits:
-            if allowed is not None and allowed > 0.5:
-                warn(
-                    f"{name} {allowed:g} is the allowed probability of FAILURE. "
-                    f"For a probability of no penetration, write {1 - allowed:.6g}."
-                )
+        for caution in limit_cautions(self):
+            warn(caution)
         if not any(
             phase.environments and not part.shadow_only
             for phase in self.phases
@@ -77,6 +72,15 @@ class Definition(Parameters):
             raise InputError(
                 "there is nothing to assess. Give some phase both an environment and a part "
                 "that is not shadow_only."
+            )
+
+
+def limit_cautions(study: Definition) -> Iterator[str]:
+    for name, allowed in [("requirement", study.requirement), *(study.consequences or {}).items()]:
+        if allowed is not None and allowed > 0.5:
+            yield (
+                f"{name} {allowed:g} is the allowed probability of FAILURE. "
+                f"For a probability of no penetration, write {1 - allowed:.6g}."
             )
 
 

@@ -16,7 +16,6 @@ from mmodlab.geometry.tracers import chosen_tracer
 from mmodlab.orbits.attitude import Attitude
 from mmodlab.orbits.flight import Flight, Pose
 from mmodlab.orbits.tracking import Tracker
-from mmodlab.parameters import kind_name
 from mmodlab.risk.encounter import Encounter
 from mmodlab.risk.scene import Scene, scene_of
 from mmodlab.study.definition import Definition, named, parts_present
@@ -79,23 +78,7 @@ class Layout:
             raise unknown("region", name, names)
         return names.index(name)
 
-    @cached_property
-    def cautions(self) -> list[str]:
-        """Where a path or a model is extrapolated."""
-        found = []
-        for phase in self.study.phases:
-            if phase.environments:
-                flight = self._flights(phase)[0][1]
-                with located(f"phase {phase.name!r}"):
-                    own = list(flight.trajectory._cautions(phase.duration_yr))
-                for model in phase.environments:
-                    own += [
-                        f"{kind_name(model)}: {one}" for one in mean_flux(model, flight).cautions
-                    ]
-                found += [f"phase {phase.name!r}: {one}" for one in own]
-        return list(dict.fromkeys(found))
-
-    def _flights(self, phase: Phase) -> list[tuple[int | None, Flight]]:
+    def flights(self, phase: Phase) -> list[tuple[int | None, Flight]]:
         """One for all attitude cases; or one for each, since a tracking part turns with them."""
         flight = Flight(phase._trajectory, phase.duration_yr, phase.pointing)
         trackers = tuple(
@@ -131,7 +114,7 @@ class Layout:
                 places[phase.parts] = np.flatnonzero(is_present), self.faces_of(present)
             regions, faces = places[phase.parts]
             models = phase.environments if regions.size else ()
-            for model, (case, flight) in product(models, self._flights(phase)):
+            for model, (case, flight) in product(models, self.flights(phase)):
                 with located(f"phase {phase.name!r}"):
                     by_pose = mean_flux(model, flight).by_pose
                 for pose, components in by_pose.items():

@@ -1,12 +1,17 @@
 """A stretch of the mission with one set of parts, one path and one environment."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from mmodlab.environment.model import Environment
 from mmodlab.errors import InputError, located
+from mmodlab.notation import length_of_time, rounded
+from mmodlab.orbits import Orbit
+from mmodlab.orbits.bodies import AU_KM, SUN, YEAR_DAYS
 from mmodlab.orbits.pointing import FLIGHT_FRAME, Pointing, clean_pointing
 from mmodlab.orbits.solar import CRUISE
 from mmodlab.orbits.states import COLUMN_RANGES
@@ -14,9 +19,10 @@ from mmodlab.orbits.trajectory import Trajectory
 from mmodlab.parameters import (
     Parameters,
     Range,
-    instance,
+    check_keys,
     instances,
     kind_name,
+    named_kinds,
     number,
     numbers,
     parameter,
@@ -25,6 +31,14 @@ from mmodlab.parameters import (
 )
 
 LONGEST_DATED_YR = 900
+
+
+def _clean_path(value: Any) -> Trajectory:
+    if not isinstance(value, Trajectory):
+        raise InputError(
+            f"got a {type(value).__name__}. Give mm.Orbit(...), or a path of mm.orbits."
+        )
+    return value
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,8 +51,8 @@ class Phase(Parameters):
     attitude_deg: tuple[float, ...] | None = numbers(
         "Roll, pitch and yaw to hold in every attitude case", None, length=3
     )
-    orbit: Trajectory | None = instance(
-        "The path, if not a circle round the Sun at 1 au", Trajectory, None
+    orbit: Trajectory | None = parameter(
+        "The path, if not a circle round the Sun at 1 au", _clean_path, None, kind=Trajectory
     )
     pointing: Pointing = parameter(
         "The frame that attitudes turn the model in", clean_pointing, FLIGHT_FRAME, kind=Pointing
@@ -60,6 +74,20 @@ class Phase(Parameters):
     def _trajectory(self) -> Trajectory:
         return self.orbit or CRUISE
 
+    def _summary(self) -> str:
+        """Enough to see a slip by, such as a radius given for an altitude."""
+        path, altitudes_km = self._trajectory, self.states()["altitude_km"]
+        if path.body == "sun":
+            heights, place = (altitudes_km + SUN.radius_km) / AU_KM, "au from the Sun"
+        else:
+            heights, place = altitudes_km, f"km ({path.body})"
+        span = " to ".join(dict.fromkeys([rounded(heights.min()), rounded(heights.max())]))
+        if isinstance(path, Orbit) and path._is_whole:
+            place += f", once round in {length_of_time(path.period_h)}"
+        length = length_of_time(24 * YEAR_DAYS * self.duration_yr)
+        pointing = self.pointing._name()
+        return f"{length} at {span} {place}" + (f"; pointing: {pointing}" if pointing else "")
+
     def _check_together(self) -> None:
         if self._trajectory.date is not None and self.duration_yr > LONGEST_DATED_YR:
             raise InputError(
@@ -72,3 +100,13 @@ class Phase(Parameters):
         for model in self.environments:
             with located(kind_name(model)):
                 model._check_trajectory(self._trajectory)
+
+
+def check_phase_keys(keys: Iterable[str]) -> None:
+    """Says where a key goes that belongs to the phase's orbit or to one of its environments."""
+    strays = set(keys) - {one.name for one in fields(Phase)}
+    for family, home in ((Trajectory, "the phase's orbit"), (Environment, "an environment")):
+        known = {one.name for kind in named_kinds(family).values() for one in fields(kind)}
+        if misplaced := strays & known:
+            raise InputError(f"{min(misplaced)!r} is a key of {home}. Move it there.")
+    check_keys(keys, Phase)

@@ -9,6 +9,7 @@ from typing import Any
 
 from mmodlab.formats.netcdf import FORMAT_ATTRIBUTE, RESULT_FORMAT
 from mmodlab.geometry.tracers import chosen_tracer
+from mmodlab.study.cautions import cautions
 from mmodlab.study.layout import Layout
 from mmodlab.study.writer import StudyWriter
 from mmodlab.version import __version__
@@ -30,7 +31,7 @@ def provenance(layout: Layout) -> dict[str, Any]:
     if study.requirement is not None:
         attributes["requirement"] = study.requirement
     models = {one._note: None for phase in study.phases for one in phase.environments if one._note}
-    texts = {"notes": study.notes, "model_notes": list(models), "warnings": layout.cautions}
+    texts = {"notes": study.notes, "model_notes": list(models), "warnings": cautions(layout)}
     return attributes | {name: "\n".join(lines) for name, lines in texts.items() if lines}
 
 

@@ -10,7 +10,7 @@ from mmodlab.ble.base import BLE
 from mmodlab.ble.materials import Material, clean_own_materials, find_material
 from mmodlab.ble.table import DiameterTable
 from mmodlab.bundled import SAMPLES, sample_names
-from mmodlab.environment import SpeedTable, Streams
+from mmodlab.environment import SpeedTable, Sporadic, Streams
 from mmodlab.environment.model import Environment
 from mmodlab.errors import InputError, listed, located, unknown
 from mmodlab.formats import toml
@@ -37,7 +37,7 @@ from mmodlab.parameters import (
     study_key,
 )
 from mmodlab.study.part import Part
-from mmodlab.study.phase import Phase
+from mmodlab.study.phase import Phase, check_phase_keys
 from mmodlab.study.study import Study
 from mmodlab.study.writer import PYTHON_KIND, STUDY_FORMAT
 
@@ -78,6 +78,13 @@ class _StudyReader:
     def study(self, table: dict[str, Any], **given: Any) -> Study:
         if "environments" in table:
             raise InputError("an environment belongs to a phase. Write [[phases.environments]].")
+        if misplaced := table.keys() & {"orbit", "pointing"}:
+            raise InputError(f"{min(misplaced)!r} belongs to a phase. Move it under [[phases]].")
+        classes = table.get("consequences")
+        if isinstance(classes, dict) and (misplaced := classes.keys() & OUTER_KEYS):
+            raise InputError(
+                f"{min(misplaced)!r} is not a class. Move it up, above [consequences]."
+            )
         check_keys(table, Study, also=["format"], but_not=given)
         self.materials = given["materials"] = self._materials(table.pop("materials", {}))
         shields = {}
@@ -123,7 +130,7 @@ class _StudyReader:
         return self._build(Part, own, geometry=mesh)
 
     def _phase(self, table: dict[str, Any]) -> Phase:
-        check_keys(table, Phase)
+        check_phase_keys(table)
         if "environments" not in table:
             raise InputError(
                 "it has no environment. Add a [[phases.environments]] table, or write "
@@ -159,6 +166,11 @@ class _StudyReader:
             raise InputError(
                 f"{min(misplaced)!r} does not belong here. A key goes to the last [heading] above "
                 "it, so move it up: to its phase or part, or to the top of the file."
+            )
+        if kind is Sporadic and "flux_m2_yr" not in table:
+            raise InputError(
+                'flux_m2_yr is missing. Add it, or write model = "sporadic_meteoroids" to have it '
+                "worked out from the orbit."
             )
         check_keys(table, kind, also=also or [])
         return self._build(kind, table)

@@ -12,16 +12,23 @@ import xarray as xr
 from mmodlab.arrays import Array
 from mmodlab.errors import InputError, located, unknown, warn
 from mmodlab.geometry.elements import elements_of
-from mmodlab.parameters import Range, as_list, check_keys
+from mmodlab.parameters import Range, as_list
 from mmodlab.risk import cube, sky
 from mmodlab.risk.contour import element_totals
 from mmodlab.risk.encounter import AnyOf
 from mmodlab.risk.failures import expected_failures
 from mmodlab.risk.scene import SAMPLES_FOR_DIFFUSE_SKY
 from mmodlab.study import results
-from mmodlab.study.definition import Definition, flown_attitude, named, parts_present, pointing_name
+from mmodlab.study.definition import (
+    Definition,
+    flown_attitude,
+    limit_cautions,
+    named,
+    parts_present,
+    pointing_name,
+)
 from mmodlab.study.layout import Layout
-from mmodlab.study.phase import Phase
+from mmodlab.study.phase import check_phase_keys
 
 DIAMETERS_MM = Range(above=0)
 
@@ -86,7 +93,7 @@ class Study(Definition):
         """The study with one phase changed, as in `with_phase("cruise", duration_yr=3)`."""
         phase = named("phase", name, self.phases)
         with located(f"phase {name!r}"):
-            check_keys(changes, Phase)
+            check_phase_keys(changes)
             changed = replace(phase, **changes)
         return replace(self, phases=tuple(changed if one is phase else one for one in self.phases))
 
@@ -98,7 +105,8 @@ class Study(Definition):
         """
         result = self._run_quietly()
         for caution in result.attrs.get("warnings", "").splitlines():
-            warn(caution)
+            if caution not in limit_cautions(self):  # those were given when the study was made
+                warn(caution)
         return result
 
     def _run_quietly(self) -> xr.Dataset:

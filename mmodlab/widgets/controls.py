@@ -63,6 +63,7 @@ class Message(widgets.HTML):
         self.place, self.fault_text = place, ""
         self.is_passing = is_passing
         self.is_fault = False
+        self.retry: Callable[[], None] | None = None  # for a fault that an edit elsewhere may mend
         self._link, self._is_input = link, is_input
 
     @property

@@ -5,7 +5,9 @@ from typing import Any
 
 from mmodlab.bench.missions import next_environment
 from mmodlab.environment.model import Environment
+from mmodlab.parameters import kind_name
 from mmodlab.study.definition import named
+from mmodlab.study.phase import Phase
 from mmodlab.widgets import markup
 from mmodlab.widgets.controls import Choice, Message, button, row, words
 from mmodlab.widgets.form import ModelForm
@@ -53,7 +55,7 @@ class EnvironmentPanel(Panel):
         phases = self.bench.design.phases
         self._target.offer(
             [
-                (_label(phase.name, number, len(phase.environments)), (phase.name, number))
+                (_label(phase, number), (phase.name, number))
                 for phase in sorted(phases, key=lambda one: not one.environments)
                 for number in range(len(phase.environments) or 1)
             ]
@@ -74,5 +76,7 @@ class EnvironmentPanel(Panel):
             self._form.show((phase, number), models[number])
 
 
-def _label(phase: str, number: int, count: int) -> str:
-    return phase + {0: " (none)", 1: ""}.get(count, f" ({number + 1})")
+def _label(phase: Phase, number: int) -> str:
+    if len(phase.environments) > 1:
+        return f"{phase.name} ({number + 1}: {kind_name(phase.environments[number])})"
+    return phase.name if phase.environments else f"{phase.name} (none)"

@@ -46,6 +46,7 @@ class ModelForm(widgets.VBox):
         self._about = words()
         self._rows = column()
         self._message = Message(link, label)
+        self._message.retry = self._submit
         self._kinds.layout.display = None if named_kinds(family) else "none"
         super().__init__([self._kinds, self._about, self._message, self._rows])
         styled(self, "form")
@@ -102,7 +103,7 @@ class ModelForm(widgets.VBox):
             self._submit()
 
         if entry.options:
-            options = [("(default)" if one is None else str(one), one) for one in entry.options]
+            options = [("(not set)" if one is None else str(one), one) for one in entry.options]
             return Choice(self._link, entry.label, submit, options)
         return Typed(
             self._link, entry.label, submit, hint=entry.hint, placeholder=entry.placeholder

@@ -107,6 +107,7 @@ class Link:
             requests, self._requests = self._requests, {}
         if not requests:
             return
+        design = self.bench.design
         with self.busy():
             for message in [one for one in self.messages if one.is_passing]:
                 message.clear()
@@ -117,7 +118,18 @@ class Link:
                     said = action()
                     words = [said] if isinstance(said, str) else []
                     message.tell(" ".join([*words, *{str(one.message): 0 for one in caught}]))
+            if self.bench.design is not design and self._restarts == self.bench._restarts:
+                self._retry()
         self._show()
+
+    def _retry(self) -> None:
+        """Removing debris, say, lets through the move to the Moon that it had stopped."""
+        waiting = [one for one in self.messages if one.is_fault and one.retry]
+        for panel in self.panels if waiting else ():
+            panel._refresh()  # a form that now shows something else drops its fault
+        for message in waiting:
+            if message.is_fault and message.retry:
+                message.retry()
 
     def _show(self) -> None:
         with self.busy():

@@ -3,7 +3,6 @@
 import html
 from typing import Any
 
-from mmodlab.bench.missions import describe_path
 from mmodlab.orbits import Pointing
 from mmodlab.orbits.trajectory import Trajectory
 from mmodlab.study.definition import named
@@ -47,7 +46,7 @@ class OrbitPanel(Panel):
             self._phase.show(in_view)
         self._phase_in_view = in_view
         phase = named("phase", self._phase.value, phases)
-        self._summary.value = html.escape(describe_path(phase))
+        self._summary.value = html.escape(phase._summary())
         self._warnings.value = markup.phase_warnings(self.bench.result, phase.name)
         for name, form in (("path", self._path), ("pointing", self._pointing)):
             form.layout.display = None if self._edited.value == name else "none"
