@@ -26,7 +26,8 @@ SAMPLES_FOR_FEW_STREAMS = 256_000
 FEW_STREAMS = 8
 THINNING_FOR_POSES = 4  # the poses of a moving part average out shadow edges too
 
-KEPT_SCENES = 64  # a part that follows the Sun has up to 50 poses
+KEPT_SCENES = 16
+KEPT_POSES = 64  # a part that follows the Sun has up to 50
 KEPT_BEAM_BYTES = 400_000_000  # per scene
 KEPT_VIEW_BYTES = 100_000_000  # per scene
 
@@ -142,9 +143,15 @@ class Scene:
 
 
 @lru_cache(maxsize=KEPT_SCENES)
-def scene_of(placed: tuple[PlacedMesh, ...], tracer_name: str, is_pose: bool) -> Scene:
+def scene_of(placed: tuple[PlacedMesh, ...], tracer_name: str) -> Scene:
     """The same scene for the same geometry, whichever study asks."""
-    return Scene(placed, tracer_name, is_pose)
+    return Scene(placed, tracer_name, is_pose=False)
+
+
+@lru_cache(maxsize=KEPT_POSES)
+def scene_of_pose(placed: tuple[PlacedMesh, ...], tracer_name: str) -> Scene:
+    """Kept apart, so that a sweep over geometry does not hold as many full-size traces."""
+    return Scene(placed, tracer_name, is_pose=True)
 
 
 def _sample_count(streams: Component) -> int:
