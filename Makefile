@@ -10,7 +10,7 @@ lab: $(INSTALLED)
 	$(BIN)/mmodlab lab $(ROOT_FLAG) $(FLAGS)
 
 test: $(INSTALLED)
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 test-install: $(INSTALLED)
 	$(BIN)/pytest -m install
