@@ -251,6 +251,13 @@ def test_sporadic_meteoroids_are_normalised_at_1_au_and_scaled_from_there():
     assert flux(model, MICROGRAM_MM, orbit=home) == near(3.898, 0.15)
 
 
+@pytest.mark.xfail(reason="36 to 44 % high: the report's text has 2.34 at Mars, its table 1.66")
+def test_the_sporadic_model_meets_hydes_table_4_6_round_mars(eev):
+    phases = [one for one in eev.phases if one.name.startswith("Mars") and one.orbit]
+    computed = [flux(SporadicMeteoroids(), MICROGRAM_MM, orbit=one.orbit) for one in phases]
+    assert computed == near([one.environments[0].flux_m2_yr for one in phases], 0.15)
+
+
 def test_sporadic_sources_keep_their_shares_and_the_apex_is_fastest():
     model = SporadicMeteoroids()
     hits, given = by_face(model), by_face(sporadic())
