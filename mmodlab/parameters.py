@@ -148,13 +148,13 @@ def choice(
     )
 
 
-def flag(meaning: str) -> Any:
+def flag(meaning: str, default: bool = False) -> Any:
     def clean(value: Any) -> bool:
         if value not in (True, False):
             raise InputError(f"{value!r} is neither true nor false. Write one, without quotes.")
         return bool(value)
 
-    return parameter(meaning, clean, False, form="choice", options=(False, True))
+    return parameter(meaning, clean, default, form="choice", options=(False, True))
 
 
 def instance(meaning: str, kind: type, default: Any = MISSING, **more: Any) -> Any:

@@ -13,10 +13,10 @@ from mmodlab.environment.gathering import streams_sky
 from mmodlab.environment.model import POPULATION, Environment
 from mmodlab.environment.particles import Particles, pick
 from mmodlab.errors import InputError
-from mmodlab.geometry.directions import sky_angles_deg, unit_vectors
+from mmodlab.geometry.directions import sky_angles_deg, unit, unit_vectors
 from mmodlab.orbits.bodies import BODIES, CENTRES
 from mmodlab.orbits.flight import Flight
-from mmodlab.orbits.frames import components_in, unit
+from mmodlab.orbits.frames import components_in
 from mmodlab.orbits.trajectory import Track, Trajectory
 from mmodlab.parameters import own, text
 

@@ -8,8 +8,7 @@ from scipy import sparse
 from mmodlab.arrays import Array
 from mmodlab.environment.component import SeparableFlux, Sky
 from mmodlab.environment.speeds import step_edges
-from mmodlab.geometry.directions import sky_grid, spread_over_grid
-from mmodlab.orbits.frames import unit
+from mmodlab.geometry.directions import sky_grid, spread_over_grid, unit
 
 CELLS_PER_RADIAN = 12  # 4.8°
 MOST_TRACED_CELLS = 150  # a ring round the sky at any tilt, or a thin band round half of it

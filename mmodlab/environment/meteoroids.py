@@ -15,7 +15,7 @@ from mmodlab.environment.near_body import as_met, escape_speeds_km_s
 from mmodlab.environment.particles import Particles, any_directions, pick
 from mmodlab.environment.size_laws import MassLaw, SizeLaw, Spheres
 from mmodlab.environment.speeds import SPEEDS_KM_S, SpeedTable, speed_steps
-from mmodlab.orbits.bodies import CENTRES
+from mmodlab.orbits.bodies import CENTRES, PLANET_DISTANCES_AU
 from mmodlab.orbits.ephemeris import ECLIPTIC_NORTH
 from mmodlab.orbits.flight import Flight
 from mmodlab.orbits.trajectory import Track
@@ -23,7 +23,7 @@ from mmodlab.parameters import choice, instance, number, own
 
 BY_SPEED, BY_RADIUS = "speed", "1 + R/r"
 # Hyde et al. (2011), section 4.4.3: MEM has 5.95 per m² and year at 1 au, and 2.34 at Mars.
-DISTANCE_EXPONENT = math.log(2.34 / 5.95) / math.log(1.5237)
+DISTANCE_EXPONENT = math.log(2.34 / 5.95) / math.log(PLANET_DISTANCES_AU["mars"])
 MOST_LATITUDE_DEG = 10.0
 
 
@@ -35,6 +35,7 @@ class Meteoroids(Densities):
     _fills_sky = True
     _law: ClassVar[MassLaw]
     _valid_distances_au: ClassVar[tuple[float, float]] = (0.9, 1.1)
+    _own_earth_gain: ClassVar[float | None] = None  # see _radius_gain
 
     focusing: str | None = own(
         choice("The body's focusing, if not the model's own", (BY_SPEED, BY_RADIUS, "none"), None)
@@ -55,6 +56,8 @@ class Meteoroids(Densities):
 
     def _radius_gain(self, body: str) -> float | None:
         """The k of a focusing 1 + k R/r that leaves speeds alone, or None for focusing by speed."""
+        if body == "earth" and self.focusing is None and self.speed_table is None:
+            return self._own_earth_gain
         return {BY_RADIUS: 1.0, "none": 0.0}.get(self.focusing or BY_SPEED)
 
     def _sizes(self, flight: Flight) -> Sizes:

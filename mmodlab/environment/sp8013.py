@@ -18,6 +18,7 @@ class SP8013Meteoroids(Meteoroids):
 
     kind: ClassVar[str] = "sp8013_meteoroids"
     _law = SP8013()
+    _own_earth_gain = 1 / FREE_SHARE - 1
     _note = (
         "NASA SP-8013 (1969) is an old model, for teaching and first estimates. Its defocusing "
         "factor and its range of mass are unverified, and it has a single speed here."
@@ -30,7 +31,3 @@ class SP8013Meteoroids(Meteoroids):
 
     def _free_flux_m2_yr(self) -> float:
         return FREE_SHARE * super()._free_flux_m2_yr()
-
-    def _radius_gain(self, body: str) -> float | None:
-        is_own = body == "earth" and self.focusing is self.speed_table is None
-        return 1 / FREE_SHARE - 1 if is_own else super()._radius_gain(body)

@@ -30,6 +30,7 @@ class SSP30425Meteoroids(Meteoroids):
 
     kind: ClassVar[str] = "ssp30425_meteoroids"
     _law = Grun()
+    _own_earth_gain = 1.0
     _note = (
         "SSP 30425 (1991) is an old meteoroid model, for teaching and first estimates. The "
         "constants of its speed law are unverified."
@@ -44,10 +45,6 @@ class SSP30425Meteoroids(Meteoroids):
 
     def _own_speeds(self, body: str) -> SpeedTable:
         return _speeds(are_free=self._radius_gain(body) is None)
-
-    def _radius_gain(self, body: str) -> float | None:
-        is_own = body == "earth" and self.focusing is self.speed_table is None
-        return 1.0 if is_own else super()._radius_gain(body)
 
     def _check_trajectory(self, trajectory: Trajectory) -> None:
         if trajectory.body == "sun":

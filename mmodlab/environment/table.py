@@ -14,7 +14,7 @@ from mmodlab.environment.given_sizes import GivenSizes
 from mmodlab.environment.particles import Particles, pick
 from mmodlab.environment.speeds import SPEEDS_KM_S
 from mmodlab.errors import InputError
-from mmodlab.geometry.directions import unit_vectors
+from mmodlab.geometry.directions import unit, unit_vectors
 from mmodlab.orbits.flight import Flight
 from mmodlab.orbits.pointing import FLIGHT_FRAME
 from mmodlab.orbits.trajectory import Track, Trajectory
@@ -134,7 +134,7 @@ def _pick_traced_rows(directions: Array, fluxes: Array) -> tuple[Array, Array]:
     is_traced = is_strong | (len(cells) <= MOST_TRACED_DIRECTIONS)
     weights = fluxes / np.bincount(cell, fluxes)[cell]
     centres = np.column_stack([np.bincount(cell, weights * axis) for axis in directions.T])
-    centres = centres / np.linalg.norm(centres, axis=1, keepdims=True)
+    centres = unit(centres)
     return np.where(is_traced[:, None], centres[cell], directions), is_traced
 
 

@@ -46,7 +46,7 @@ def sky_grid() -> tuple[Array, Array]:
         directions = np.concatenate(
             [directions + np.outer(on_plane, step), directions[on_plane] - step]
         )
-    return read_only(_normalised(directions)), read_only(shares)
+    return read_only(unit(directions)), read_only(shares)
 
 
 def spread_over_grid(directions: Array) -> sparse.csr_array:
@@ -81,14 +81,14 @@ def finer_sky(is_of_interest: Array, count: int) -> tuple[Array, Array]:
     while is_cut.any() and is_cut.sum() * 2 ** (cuts.max() + 0.5) < count:
         cuts += is_cut
     pieces, _ = bisect(triangles, cuts)
-    first, second, third = _normalised(pieces).transpose(1, 0, 2)
+    first, second, third = unit(pieces).transpose(1, 0, 2)
     # Van Oosterom and Strackee's solid angle of a triangle.
     volumes = np.abs((first * np.cross(second, third)).sum(axis=1))
     cosines = (first * second + second * third + third * first).sum(axis=1)
-    return _normalised(first + second + third), np.arctan2(volumes, 1 + cosines) / (2 * np.pi)
+    return unit(first + second + third), np.arctan2(volumes, 1 + cosines) / (2 * np.pi)
 
 
-def _normalised(vectors: Array) -> Array:
+def unit(vectors: Array) -> Array:
     return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
 
 

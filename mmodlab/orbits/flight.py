@@ -6,8 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from mmodlab.arrays import Array
+from mmodlab.geometry.directions import unit
 from mmodlab.orbits.attitude import Attitude, to_model_frame
-from mmodlab.orbits.frames import components_in, unit
+from mmodlab.orbits.frames import components_in
 from mmodlab.orbits.pointing import Pointing
 from mmodlab.orbits.tracking import Tracker
 from mmodlab.orbits.trajectory import Track, Trajectory, even_fractions

@@ -3,10 +3,7 @@
 import numpy as np
 
 from mmodlab.arrays import Array
-
-
-def unit(vectors: Array) -> Array:
-    return vectors / np.sqrt(np.einsum("...i,...i", vectors, vectors))[..., None]
+from mmodlab.geometry.directions import unit
 
 
 def square_to(axes: Array, wanted: Array) -> Array:

@@ -8,10 +8,10 @@ from scipy.spatial.transform import Rotation
 
 from mmodlab.arrays import Array
 from mmodlab.errors import InputError
-from mmodlab.geometry.directions import unit_vectors
+from mmodlab.geometry.directions import unit, unit_vectors
 from mmodlab.orbits.bodies import BODIES
 from mmodlab.orbits.ephemeris import ECLIPTIC_NORTH
-from mmodlab.orbits.frames import frames_with_z, unit
+from mmodlab.orbits.frames import frames_with_z
 from mmodlab.orbits.trajectory import Track, Trajectory
 from mmodlab.parameters import Parameters, choice, flag, number
 

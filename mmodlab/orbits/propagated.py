@@ -3,7 +3,7 @@
 import datetime
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, ClassVar
 
@@ -65,9 +65,7 @@ class Propagated(Elements):
         "Your own normalised coefficients: degree, order, c and s", GravityTable, None
     )
     # On unless it is turned off, since a high orbit is wrong without it.
-    third_bodies: bool = field(
-        default=True, metadata=flag("The pull of the Sun, and of the Moon or the Earth").metadata
-    )
+    third_bodies: bool = flag("The pull of the Sun, and of the Moon or the Earth", True)
     drag_area_m2_kg: float | None = number(
         "Drag coefficient × area ÷ mass, if there is drag", None, above=0, at_most=MOST_AREA_M2_KG
     )

@@ -9,10 +9,10 @@ import numpy as np
 
 from mmodlab.arrays import Array, ArrayData
 from mmodlab.errors import InputError, located
+from mmodlab.geometry.directions import unit
 from mmodlab.orbits import dates
 from mmodlab.orbits.bodies import CENTRES, Body
 from mmodlab.orbits.ephemeris import equator_frame
-from mmodlab.orbits.frames import unit
 from mmodlab.orbits.trajectory import Track, Trajectory, check_clear_of_body, span_cautions
 from mmodlab.parameters import Range, choice, instance
 

@@ -9,10 +9,11 @@ import numpy as np
 
 from mmodlab.arrays import Array
 from mmodlab.errors import InputError
+from mmodlab.geometry.directions import unit
 from mmodlab.orbits.bodies import AU_KM, CENTRES, DAY_S, YEAR_DAYS, YEAR_S
 from mmodlab.orbits.dates import day_of
 from mmodlab.orbits.ephemeris import ECLIPTIC_NORTH, offset_km, system_from_sun_km
-from mmodlab.orbits.frames import frames_with_x, frames_with_z, unit
+from mmodlab.orbits.frames import frames_with_x, frames_with_z
 from mmodlab.parameters import Parameters
 
 SPAN_MISMATCH = 1.05  # between a path's own length of time and its phase's, to be worth a warning

@@ -57,11 +57,10 @@ def _class_ruling(outcome: Verdict) -> str:
     """The limit that is hardest to meet."""
     if outcome.passes is None:
         return "No verdict: a class is not assessed"
-    limits = {
-        name: (one.probability_of_failure, one.requirement)
+    ratios = [
+        (one.probability_of_failure / one.requirement, name)
         for name, one in outcome.consequences.items()
-    }
-    ratios = [(chance / allowed, name) for name, (chance, allowed) in limits.items()]
+    ]
     if outcome.requirement is not None:
         ratios.append((outcome.probability_of_failure / outcome.requirement, OWN_SHIELDS))
     ratio, name = max(ratios)
