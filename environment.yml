@@ -14,6 +14,7 @@ dependencies:
   - numpy>=2.0
   - pandas>=2.2
   - pillow>=10.1
+  - platformdirs>=4.0
   - psutil>=6.0
   - pyerfa>=2.0.1.3
   - scipy>=1.15

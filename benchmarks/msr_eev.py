@@ -6,9 +6,11 @@ each of the 24 attitudes, on two threads. Only its tracing is timed. Run on an i
 
 import json
 import os
+import resource
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -18,7 +20,8 @@ COLD_RUNS = 5
 SWAPS = 15
 
 
-def plain_method_s():
+def plain_method_s(study=None, direction_count=DIRECTIONS):
+    """The first part is assessed, and any others cast shadow."""
     import numpy as np
     from embreex.mesh_construction import TriangleMesh
     from embreex.rtcore_scene import EmbreeScene
@@ -32,17 +35,17 @@ def plain_method_s():
         turn = Rotation.from_euler("xyz", part.rotation_deg, degrees=True)
         return (turn.apply(part.mesh.vertices_m.copy()) + part.position_m)[corners]
 
-    study = mm.load_study("msr_eev")
-    vehicle, orbiter = map(triangles_of, study.parts)
+    study = study or mm.load_study("msr_eev")
+    vehicle, *others = map(triangles_of, study.parts)
     scene = EmbreeScene()
-    TriangleMesh(scene, np.concatenate([vehicle, orbiter]).astype(np.float32))
+    TriangleMesh(scene, np.concatenate([vehicle, *others]).astype(np.float32))
     normals = area_vectors(vehicle)  # the sample's mesh is wound outwards
-    normals /= np.linalg.norm(normals, axis=1, keepdims=True)
+    normals /= np.linalg.norm(normals, axis=1, keepdims=True).clip(1e-300)
     origins = (vehicle.mean(axis=1) + 1e-5 * normals).astype(np.float32)
     scene.run(origins[:1], origins[:1], query="OCCLUDED")  # builds the scene, untimed
 
-    step = np.arange(DIRECTIONS) + 0.5
-    z, azimuth = 1 - 2 * step / DIRECTIONS, step * np.pi * (3 - np.sqrt(5))
+    step = np.arange(direction_count) + 0.5
+    z, azimuth = 1 - 2 * step / direction_count, step * np.pi * (3 - np.sqrt(5))
     sky = np.column_stack([np.cos(azimuth), np.sin(azimuth), z])
     sky[:, :2] *= np.sqrt(1 - z**2)[:, None]
 
@@ -76,29 +79,41 @@ def measure_here():
         study.with_shield("aft", mm.ble.SLA561V(thickness_cm=0.5 + swap / 10)).run()
         swaps_s.append(time.perf_counter() - before)
 
-    import resource
-
     return {
         "cold_s": finished - imported,
         "cold_with_import_s": finished - started,
         "swap_s": statistics.median(swaps_s),
-        "peak_gb": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-        / (1e9 if sys.platform == "darwin" else 1e6),
+        "peak_gb": peak_gb(),
     }
+
+
+def peak_gb():
+    units_per_gb = 1e9 if sys.platform == "darwin" else 1e6
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / units_per_gb
+
+
+def in_new_process(script, cache, *arguments):
+    settings = os.environ | {"MMODLAB_CACHE": cache, "MMODLAB_CACHE_GB": "2"}
+    command = [sys.executable, script, "--child", *map(str, arguments)]
+    return json.loads(subprocess.check_output(command, env=settings))
 
 
 def main():
     if hasattr(os, "sched_setaffinity"):  # the same cores for both methods
         os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:THREADS])
-    command = [sys.executable, __file__, "--child"]
-    runs = [json.loads(subprocess.check_output(command)) for _ in range(COLD_RUNS)]
+    runs = []
+    for _ in range(COLD_RUNS):
+        with tempfile.TemporaryDirectory() as cache:
+            cold, again = (in_new_process(__file__, cache) for _ in range(2))
+        runs.append(cold | {"reopened_s": again["cold_s"]})
     median = {key: statistics.median(run[key] for run in runs) for key in runs[0]}
     plain_s = plain_method_s()
     print(f"{'plain method, tracing alone':<36}{plain_s:8.2f} s")
     is_met = median["peak_gb"] < 1
     for label, key, target in (
-        ("cold: load and run", "cold_s", 10),
-        ("cold: import, load and run", "cold_with_import_s", 10),
+        ("cold: load and run", "cold_s", 20),
+        ("cold: import, load and run", "cold_with_import_s", 20),
+        ("load and run from the disk cache", "reopened_s", 20),
         ("run after a BLE swap", "swap_s", 400),
     ):
         ratio = plain_s / median[key]

@@ -49,6 +49,19 @@ def ranges(starts: Array, counts: Array) -> Array:
     return np.arange(counts.sum()) + np.repeat(starts - np.cumsum(counts) + counts, counts)
 
 
+def distinct_rows(table: Array) -> tuple[Array, Array, Array]:
+    """As np.unique along axis 0, with its index and inverse, but several times as fast."""
+    order = np.lexsort(table.T[::-1])
+    rows = table.take(order, axis=0)
+    is_new = np.zeros(len(rows), bool)
+    is_new[:1] = True
+    for column in rows.T:
+        is_new[1:] |= column[1:] != column[:-1]
+    inverse = np.empty(len(rows), int)
+    inverse[order] = np.cumsum(is_new) - 1
+    return rows[is_new], order[is_new], inverse
+
+
 def overlap_shares(lows: Array, highs: Array, edges: Array) -> Array:
     """The share of each interval (rows) that lies in each bin (columns).
 

@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import matplotlib
@@ -6,6 +7,7 @@ import pytest
 import mmodlab as mm
 
 matplotlib.use("Agg")
+os.environ["MMODLAB_CACHE_GB"] = "0"  # the user's cache is neither trusted nor filled
 
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator
 
 from mmodlab.arrays import Array
 
@@ -125,6 +124,8 @@ class CellLaws:
 
 def _log_cubics(levels: Array, flux_m2_yr: Array) -> Array:
     """Shaped (power, bin, ...). Where a flux has fallen to zero, its last straight line goes on."""
+    from scipy.interpolate import PchipInterpolator  # slow to import, and seldom needed
+
     has_flux = flux_m2_yr > 0
     logs = np.log(np.where(has_flux, flux_m2_yr, 1))
     logs[1] = np.where(has_flux[1], logs[1], logs[0])

@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 from scipy import sparse
 
-from mmodlab.arrays import Array, ArrayData
+from mmodlab.arrays import Array, ArrayData, distinct_rows
 from mmodlab.environment.component import Sky
 from mmodlab.environment.debris import inverse_square
 from mmodlab.environment.given_sizes import GivenSizes
@@ -148,5 +148,5 @@ def _distinct_speeds(speeds_km_s: Array, fluxes: Array) -> tuple[Array, Array]:
 
 
 def _distinct(vectors: Array) -> tuple[Array, Array]:
-    distinct, which = np.unique(vectors + 0.0, axis=0, return_inverse=True)  # -0.0 becomes 0.0
-    return distinct, which.ravel()
+    distinct, _, which = distinct_rows(vectors + 0.0)  # -0.0 becomes 0.0
+    return distinct, which

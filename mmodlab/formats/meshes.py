@@ -1,7 +1,9 @@
 """Reading a mesh from any of the supported formats."""
 
+import gc
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
@@ -57,7 +59,7 @@ def read_mesh(path: PathLike, units: str | None = None, regions: str | None = No
     `regions` chooses what names the regions: "property", "material", "group" or "object".
     `mesh.source` lists what was skipped: `notes` are harmless, and `cautions` may change a risk.
     """
-    with located(path):
+    with located(path), _without_collecting():
         if units is not None:
             units = clean_choice("units", units, METRES_PER_UNIT)
         file, raw = _read(path, regions)
@@ -69,6 +71,18 @@ def read_mesh(path: PathLike, units: str | None = None, regions: str | None = No
                 f"Mesh units in the workbench. {file.unit_hint}".strip()
             )
         return _build(file, raw, units)
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """A reader makes a list for each face, and no cycles. Looking for some takes a third longer."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _read(path: PathLike, regions: str | None) -> tuple[MeshFile, RawMesh]:

@@ -11,19 +11,25 @@ SAME_PLANE = RAY_OFFSET / 4
 ACROSS = unit_vectors(37.123, 33.789)  # in no plane that a model is likely to hold
 
 
-def covered_sides(points: Array, triangle: Array, surface: Surface) -> Array:
-    """Whether another face covers each point's front and back, shaped (variant, piece, side).
+def covered_sides(points: Array, triangle: Array, piece: Array, surface: Surface) -> Array:
+    """Whether another face covers the front and back of each point, shaped (variant, sample, side).
 
-    Most models have no such faces, so the first variant decides where the others are tried.
+    Most models have no such faces. So the first variant, with one point of each `piece` that it
+    misses, decides in which triangles the others are tried.
     """
-    covered = np.zeros((*points.shape[:2], 2), bool)
-    covered[0] = _covered(points[0], triangle, surface)
-    layered = np.isin(triangle, triangle[covered[0].any(axis=1)])
-    if layered.any() and len(points) > 1:
-        others = points[1:, layered]
-        found = _covered(others.reshape(-1, 3), np.tile(triangle[layered], len(others)), surface)
-        covered[1:, layered] = found.reshape(len(others), -1, 2)
-    return covered
+    shape = points.shape[:2]
+    triangle, piece = (np.broadcast_to(one, shape).ravel() for one in (triangle, piece))
+    points, covered = points.reshape(-1, 3), np.zeros((len(piece), 2), bool)
+    first = np.full(piece.max() + 1, len(piece))
+    np.minimum.at(first, piece, np.arange(len(piece)))
+    is_tried = np.arange(len(piece)) < shape[1]
+    is_tried[first[first < len(piece)]] = True
+    covered[is_tried] = _covered(points[is_tried], triangle[is_tried], surface)
+    is_layered = np.zeros(len(surface.region), bool)
+    is_layered[triangle[covered[:, 0] | covered[:, 1]]] = True
+    if (is_left := is_layered[triangle] & ~is_tried).any():
+        covered[is_left] = _covered(points[is_left], triangle[is_left], surface)
+    return covered.reshape(*shape, 2)
 
 
 def _covered(points: Array, triangle: Array, surface: Surface) -> Array:

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from mmodlab.arrays import Array
+from mmodlab.arrays import Array, distinct_rows
 from mmodlab.geometry.directions import unit_vectors
 from mmodlab.geometry.mesh import Mesh, area_vectors, bisect, face_regions, split_into_triangles
 from mmodlab.geometry.sides import closed_bodies
@@ -47,6 +47,15 @@ class Surface:
     region_count: int
     tracer: Tracer
 
+    @cached_property
+    def region_areas_m2(self) -> Array:
+        return np.bincount(self.region, self.areas_m2, self.region_count)
+
+    @cached_property
+    def is_outer(self) -> Array:
+        """Shaped (triangle, front or back)."""
+        return self.inner_side[:, None] != [1, -1]
+
 
 def assemble(placed: Sequence[PlacedMesh], tracer_name: str) -> Surface:
     """Join meshes, of which at least one is assessed."""
@@ -85,7 +94,7 @@ def assemble(placed: Sequence[PlacedMesh], tracer_name: str) -> Surface:
     return Surface(triangles, normals, areas_m2, region, rank, inner_side, region_count, tracer)
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=2048)
 def region_areas_m2(mesh: Mesh) -> Array:
     """The area of one side of each region. A face that is stored twice counts once."""
     vertices_m, corners, face = distinct_triangles(mesh)
@@ -100,9 +109,9 @@ def distinct_triangles(mesh: Mesh) -> tuple[Array, Array, Array]:
     Everything is put in order of position, so that neither winding nor the order of a file's
     lines can move a sample point.
     """
-    vertices_m, renumbered = np.unique(mesh.vertices_m + 0.0, axis=0, return_inverse=True)
-    corners, face = split_into_triangles(vertices_m, renumbered.ravel()[mesh.faces])
-    corners, first = np.unique(np.sort(corners, axis=1), axis=0, return_index=True)
+    vertices_m, _, renumbered = distinct_rows(mesh.vertices_m + 0.0)
+    corners, face = split_into_triangles(vertices_m, renumbered[mesh.faces])
+    corners, first, _ = distinct_rows(np.sort(corners, axis=1))
     areas_m2 = np.linalg.norm(area_vectors(vertices_m[corners]), axis=1)
     has_area = areas_m2 > SLIVER_SHARE * areas_m2.sum()
     return vertices_m, corners[has_area], face[first[has_area]]

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import psutil
+from scipy import sparse
 
 from mmodlab.arrays import Array, overlap_shares
 from mmodlab.environment.component import Component, FluxTable, SeparableFlux
@@ -13,7 +14,7 @@ from mmodlab.errors import InputError, located
 from mmodlab.parameters import Range
 from mmodlab.risk.encounter import Encounter, sharing_views
 from mmodlab.risk.exposure import Exposure, angle_nodes_deg
-from mmodlab.risk.scene import View
+from mmodlab.risk.view import View
 
 
 def impact_rates(
@@ -119,7 +120,10 @@ def _flux_by_speed_bin(
 def _areas_by_angle_bin(view: View, edges_deg: Array) -> Array:
     """Cross-section (beam, region, angle bin)."""
     if view.is_diffuse:
-        return view.exposure.cross_sections_m2.transpose(0, 2, 1) @ _nodes_to_bins(edges_deg)
+        exposure = view.exposure
+        to_bins = sparse.kron(_nodes_to_bins(edges_deg), sparse.eye_array(exposure.region_count))
+        areas_m2 = (exposure.by_beam_m2 @ to_bins).toarray()
+        return areas_m2.reshape(len(areas_m2), -1, exposure.region_count).swapaxes(1, 2).copy()
     return view.recall(
         "angle bins", edges_deg.tobytes(), lambda: _bin_exact_angles(view.exposure, edges_deg)
     )
@@ -127,7 +131,7 @@ def _areas_by_angle_bin(view: View, edges_deg: Array) -> Array:
 
 def _bin_exact_angles(exposure: Exposure, edges_deg: Array) -> Array:
     """From each sample's own angle."""
-    samples, region_count = exposure.samples, exposure.cross_sections_m2.shape[2]
+    samples, region_count = exposure.samples, exposure.region_count
     bin_count = len(edges_deg) - 1
     # The allowance keeps an angle that is exactly on an edge in the bin that starts there.
     rising_limits = -np.cos(np.radians(edges_deg[1:-1])) - 2e-7

@@ -10,11 +10,12 @@ from cachetools import LRUCache, cached
 
 from mmodlab.arrays import Array, read_only
 from mmodlab.ble.calling import breaks_rules, critical_diameters_cm, is_built_in, is_untested
-from mmodlab.environment.component import Component
+from mmodlab.environment.component import Component, FluxTable
 from mmodlab.errors import located
 from mmodlab.orbits.attitude import Attitude
 from mmodlab.risk.exposure import angle_nodes_deg
-from mmodlab.risk.scene import Scene, View
+from mmodlab.risk.scene import Scene
+from mmodlab.risk.view import View
 
 # Result variables and what they count. All but the first are parts of the first.
 MEASURES = {
@@ -40,11 +41,14 @@ class Encounter:
     only_case: int | None = None
     case_share: float = 1.0  # its weight in an average over the cases
 
+    @property
+    def all_cases(self) -> slice:
+        """The study's attitude cases that this encounter counts in."""
+        return slice(None) if self.only_case is None else slice(self.only_case, self.only_case + 1)
+
     def cases(self, attitude: int) -> slice:
-        """The study's attitude cases that one of this encounter's attitudes stands for."""
-        if self.only_case is not None:
-            return slice(self.only_case, self.only_case + 1)
-        return slice(None) if len(self.attitudes) == 1 else slice(attitude, attitude + 1)
+        """Those that one of its attitudes stands for."""
+        return self.all_cases if len(self.attitudes) == 1 else slice(attitude, attitude + 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,46 +59,77 @@ class AnyOf:
 
 
 Modes = tuple[tuple[str, Any], ...]  # shields, by name
-FailingShares = dict[tuple[Encounter, str], Array]
 
 
-def sharing_views(
-    encounters: Sequence[Encounter],
-) -> Iterator[tuple[list[Encounter], Iterator[View]]]:
-    """Groups of encounters that have the same views, with those views."""
+def alike_in_view(encounters: Sequence[Encounter]) -> list[list[Encounter]]:
     groups: dict[tuple[Any, ...], list[Encounter]] = {}
     for one in encounters:
         groups.setdefault((one.scene, one.component.directions_key, one.attitudes), []).append(one)
-    for group in groups.values():
+    return list(groups.values())
+
+
+def sharing_views(encounters: Sequence[Encounter]) -> Iterator[tuple[list[Encounter], list[View]]]:
+    """Groups of encounters that have the same views, with those views."""
+    for group in alike_in_view(encounters):
         yield group, group[0].scene.views(group[0].component, group[0].attitudes)
 
 
-def failing_shares(
-    encounters: Sequence[Encounter], bles: Mapping[str, Any], region_shields: Array
-) -> FailingShares:
+def regions_by_shield(shields: Array) -> Iterator[tuple[str, Array]]:
+    names, region_shield = np.unique(shields, return_inverse=True)
+    for number, name in enumerate(names.tolist()):
+        yield name, np.flatnonzero(region_shield == number)
+
+
+class FailingShares:
     """For each shield in each encounter: the relative flux that makes it fail.
 
     Shaped (column of the component's flux, angle node, measure), in the order of MEASURES.
-    Call this before tracing, so that a faulty BLE is reported before any long work.
+    Make this before tracing, so that a user's faulty BLE is reported before any long work.
     """
-    shares, tables = {}, {}
-    for encounter in encounters:
-        for shield in dict.fromkeys(region_shields[encounter.regions].tolist()):
-            key = (encounter.component.particles_key, shield)
-            if key not in tables:
-                tables[key] = _shields_table(encounter.component, shield, bles[shield])
-            shares[encounter, shield] = tables[key]
-    return shares
+
+    def __init__(
+        self, encounters: Sequence[Encounter], bles: Mapping[str, Any], region_shields: Array
+    ) -> None:
+        self._modes = {name: modes_of(name, ble) for name, ble in bles.items()}
+        self._unkept = {
+            name
+            for name, modes in self._modes.items()
+            if not all(is_built_in(ble) for _, ble in modes)
+        }
+        self._own_tables: dict[tuple[object, str], Array] = {}
+        for one in encounters if self._unkept else ():
+            for name in sorted(self._unkept.intersection(region_shields[one.regions].tolist())):
+                key = one.component.particles_key, name
+                if key not in self._own_tables:
+                    self._own_tables[key] = _failing_table(one.component, self._modes[name])
+
+    def __getitem__(self, encounter_and_shield: tuple[Encounter, str]) -> Array:
+        encounter, name = encounter_and_shield
+        if name in self._unkept:
+            return self._own_tables[encounter.component.particles_key, name]
+        return _kept_failing_table(encounter.component, self._modes[name])
+
+    def identity(self, name: str) -> object:
+        """Equal from one run to the next only if the shield is sure to behave the same."""
+        return object() if name in self._unkept else self._modes[name]
+
+    def failing_m2_yr(self, alike: Sequence[Encounter], name: str) -> Array:
+        """Of components with the same directions, shaped (direction, angle node × measure)."""
+        by_flux: dict[int, tuple[FluxTable, Array]] = {}
+        for one in alike:  # the densities of one population share a table of flux
+            flux = one.component.flux_m2_yr
+            _, so_far = by_flux.get(id(flux), (flux, 0))
+            by_flux[id(flux)] = flux, so_far + self[one, name]
+        products = [flux @ table.reshape(len(table), -1) for flux, table in by_flux.values()]
+        return sum(products[1:], products[0])
 
 
-def _shields_table(component: Component, name: str, ble: Any) -> Array:
-    modes = tuple(ble.bles.items()) if isinstance(ble, AnyOf) else ((name, ble),)
-    is_kept = all(is_built_in(one) for _, one in modes)
-    return (_kept_failing_table if is_kept else _failing_table)(component, modes)
+def modes_of(name: str, ble: Any) -> Modes:
+    return tuple(ble.bles.items()) if isinstance(ble, AnyOf) else ((name, ble),)
 
 
 @cached(
-    LRUCache(40_000_000, lambda table: max(table.nbytes, 300_000)),
+    LRUCache(40_000_000, lambda table: max(table.nbytes, 40_000)),
     key=lambda component, modes: (component.particles_key, *(ble for _, ble in modes)),
     lock=Lock(),
 )
@@ -104,8 +139,17 @@ def _kept_failing_table(component: Component, modes: Modes) -> Array:
 
 
 def _failing_table(component: Component, modes: Modes) -> Array:
-    """Of several shields, the one that the smallest particle breaks counts."""
-    speeds_km_s, density_g_cm3 = component.speeds_km_s, component.density_g_cm3
+    least_cm, weights = weakest(component, modes, component.density_g_cm3)
+    return component.relative_fluxes(least_cm, weights)[..., [0, 1, 3, 2]]
+
+
+def weakest(component: Component, modes: Modes, density_g_cm3: float) -> tuple[Array, Array]:
+    """Of several shields, the one that the smallest particle breaks counts.
+
+    Gives its diameters (speed, angle node), and three weights for each: 1, whether the speed is
+    untested, and whether a design rule is broken.
+    """
+    speeds_km_s = component.speeds_km_s
     # Many equations divide by cos β, so stop just short of grazing.
     angles_deg = angle_nodes_deg(component.is_diffuse).clip(max=89.999)
     least_cm = np.full((len(speeds_km_s), len(angles_deg)), np.inf)
@@ -114,11 +158,11 @@ def _failing_table(component: Component, modes: Modes) -> Array:
         with located(f"shield {name!r}"):
             diameters_cm = critical_diameters_cm(ble, speeds_km_s, angles_deg, density_g_cm3)
             unsound = breaks_rules(ble, speeds_km_s, angles_deg, density_g_cm3, diameters_cm)
-            flags = np.dstack(np.broadcast_arrays(is_untested(ble, speeds_km_s)[:, None], unsound))
         is_weakest = diameters_cm < least_cm
-        weights[is_weakest, 1:] = flags[is_weakest]
+        np.copyto(weights[..., 1], is_untested(ble, speeds_km_s)[:, None], where=is_weakest)
+        np.copyto(weights[..., 2], unsound, where=is_weakest)
         least_cm = np.minimum(least_cm, diameters_cm)
-    return component.relative_fluxes(least_cm, weights)[..., [0, 1, 3, 2]]
+    return least_cm, weights
 
 
 def failing_fluences_m2(

@@ -1,9 +1,11 @@
 """What a surface presents to each direction: which samples are lit, and their area by angle."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from mmodlab.arrays import Array
 from mmodlab.geometry.samples import EDGE_ON_COSINE, Samples
@@ -54,19 +56,20 @@ def trace_beams(
         cosines = samples.cosines(direction)
         variant = samples.variant_for(direction)
         is_lit = (cosines > EDGE_ON_COSINE) & samples.is_bare[variant]
-        facing = np.flatnonzero(is_lit)
+        (facing,) = is_lit.nonzero()
         origins = samples.origins[variant].take(facing, axis=0)
         is_lit[facing] = ~surface.tracer.blocked(origins, direction)
-        lit = np.flatnonzero(is_lit)
-        cosines = cosines[lit]
-        projected_m2 = samples.areas_m2[lit] * cosines
+        (lit,) = is_lit.nonzero()
+        cosines = cosines.take(lit)
+        projected_m2 = samples.areas_m2.take(lit) * cosines
         node, upper_share = between_nodes(cosines, node_count)
-        cell = node * surface.region_count + samples.region[lit]
+        cell = node * surface.region_count + samples.region.take(lit)
         upper_m2 = projected_m2 * upper_share
         table_m2 = np.bincount(cell, projected_m2 - upper_m2, size)
         table_m2 += np.bincount(cell + surface.region_count, upper_m2, size)
-        cells = np.flatnonzero(table_m2)
-        return Beam(direction, np.packbits(is_lit), cells.astype(np.int32), table_m2[cells])
+        (cells,) = (table_m2 > 0).nonzero()
+        areas_m2 = table_m2[cells].astype(float, copy=False)  # whole numbers, if nothing is lit
+        return Beam(direction, np.packbits(is_lit), cells.astype(np.int32), areas_m2)
 
     per_step = max(1, RAYS_PER_STEP // max(len(samples.areas_m2), 4000))
     steps = [directions[start : start + per_step] for start in range(0, len(directions), per_step)]
@@ -76,15 +79,64 @@ def trace_beams(
 
 @dataclass(frozen=True, eq=False)
 class Exposure:
-    """The beams of a set of directions."""
+    """The beams of a set of directions, and their cross-sections as sparse tables."""
 
     samples: Samples
     beams: list[Beam]
-    cross_sections_m2: Array  # (direction, angle node, region)
+    node_count: int
+    region_count: int
 
-    @classmethod
-    def of(cls, samples: Samples, beams: list[Beam], table_shape: tuple[int, ...]) -> "Exposure":
-        tables_m2 = np.zeros((len(beams), table_shape[0] * table_shape[1]))
-        for table_m2, beam in zip(tables_m2, beams, strict=True):
-            table_m2[beam.cells] = beam.cross_sections_m2
-        return cls(samples, beams, tables_m2.reshape(-1, *table_shape))
+    @property
+    def directions(self) -> Array:
+        return np.array([beam.direction for beam in self.beams])
+
+    @property
+    def cell_count(self) -> int:
+        return sum(len(beam.cells) for beam in self.beams)
+
+    @cached_property
+    def by_beam_m2(self) -> sparse.csr_array:
+        """Shaped (beam, angle node × region)."""
+        return self._joined_m2()
+
+    @cached_property
+    def by_region_m2(self) -> sparse.csr_array:
+        """Shaped (region, beam × angle node)."""
+        table_m2 = self._joined_m2()
+        node, region = np.divmod(table_m2.indices, self.region_count)
+        node += (np.arange(len(self.beams), dtype=node.dtype) * self.node_count).repeat(
+            np.diff(table_m2.indptr)
+        )
+        shape = (self.region_count, len(self.beams) * self.node_count)
+        return sparse.csr_array((table_m2.data, (region, node)), shape)
+
+    def seen_m2(self) -> Array:
+        """At any angle, shaped (beam, region)."""
+        count = self.region_count
+        return np.array(
+            [np.bincount(one.cells % count, one.cross_sections_m2, count) for one in self.beams],
+            float,
+        )
+
+    def of_regions_m2(self, regions: Array) -> Array:
+        """Those regions together, shaped (beam, angle node)."""
+        return self.by_region_m2[regions].sum(axis=0).reshape(-1, self.node_count)
+
+    def without(self, is_gone: Array) -> "Exposure":
+        """The same, with no area left in some of the regions."""
+        is_kept = np.tile(~is_gone, self.node_count)
+        beams = []
+        for beam in self.beams:
+            kept = is_kept[beam.cells]
+            beams.append(
+                Beam(beam.direction, beam.lit_bits, beam.cells[kept], beam.cross_sections_m2[kept])
+            )
+        areas_m2 = self.samples.areas_m2 * ~is_gone[self.samples.region]
+        return replace(self, samples=replace(self.samples, areas_m2=areas_m2), beams=beams)
+
+    def _joined_m2(self) -> sparse.csr_array:
+        starts = np.cumsum([0, *(len(beam.cells) for beam in self.beams)], dtype=np.int32)
+        cells = np.concatenate([beam.cells for beam in self.beams])
+        areas_m2 = np.concatenate([beam.cross_sections_m2 for beam in self.beams])
+        shape = (len(self.beams), self.node_count * self.region_count)
+        return sparse.csr_array((areas_m2, cells, starts), shape)

@@ -3,7 +3,7 @@
 A detector at the end of a baffle may lie in two of the grid's beams, or in none.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -12,10 +12,12 @@ from scipy import sparse
 from mmodlab.arrays import Array
 from mmodlab.environment.component import Component
 from mmodlab.geometry.directions import finer_sky, grid_neighbours, sky_grid, spread_over_grid
-from mmodlab.geometry.samples import sample_surface
+from mmodlab.geometry.samples import region_quotas
 from mmodlab.geometry.surface import Surface
+from mmodlab.geometry.thinning import FEW_TRIANGLES, sample_surface
 from mmodlab.orbits.attitude import Attitude, to_model_frame
 from mmodlab.risk.exposure import Exposure, trace_beams
+from mmodlab.risk.stored_traces import Trace
 
 # Doubt is roughly the relative error of a region's total. Most models have some small, half
 # hidden regions, and holding those to the tighter limit would slow every study for little.
@@ -25,25 +27,16 @@ FINE_DIRECTIONS = 4_000
 FINE_SAMPLES = 1_500  # fewer than for the grid, since so many directions try each piece
 
 
-@dataclass(frozen=True, eq=False)
-class FineSky:
-    """Directions in the model's frame, and the share of the sky that each stands for."""
-
-    directions: Array
-    shares: Array
-
-    def spread(self, component: Component, attitude: Attitude) -> sparse.csr_array:
-        """Weights (direction, component's direction): the sky's brightness along each."""
-        to_flight_frame = to_model_frame(np.eye(3), attitude).T
-        on_grid = spread_over_grid(self.directions @ to_flight_frame)
-        weights = sparse.diags_array(self.shares) @ on_grid.T
-        grid, grid_shares = sky_grid()
-        if component.directions is grid:
-            return sparse.csr_array(weights / grid_shares)
-        # A table's rows are first gathered on the grid.
-        return sparse.csr_array(
-            (weights / _gathered_shares()) @ spread_over_grid(component.directions)
-        )
+def fine_spread(trace: Trace, component: Component, attitude: Attitude) -> sparse.csr_array:
+    """Weights (beam, component's direction): the sky's brightness along each beam of a fine sky."""
+    exposure, shares = trace
+    to_flight_frame = to_model_frame(np.eye(3), attitude).T
+    weights = sparse.diags_array(shares) @ spread_over_grid(exposure.directions @ to_flight_frame).T
+    grid, grid_shares = sky_grid()
+    if component.directions is grid:
+        return sparse.csr_array(weights / grid_shares)
+    # A table's rows are first gathered on the grid.
+    return sparse.csr_array((weights / _gathered_shares()) @ spread_over_grid(component.directions))
 
 
 @cache
@@ -53,53 +46,49 @@ def _gathered_shares() -> Array:
     return spread_over_grid(centres) @ triangle_shares
 
 
-def split_off_narrow_views(
-    surface: Surface, on_grid: Exposure
-) -> list[tuple[Exposure, FineSky | None]]:
+def split_off_narrow_views(surface: Surface, on_grid: Exposure, is_in_full: bool) -> list[Trace]:
     """The grid's exposure without the regions that it cannot measure, then theirs and its sky."""
-    seen_m2 = on_grid.cross_sections_m2.sum(axis=1) + _probe_dark_regions(surface, on_grid)
+    seen_m2, unsplit = on_grid.seen_m2(), [(on_grid, np.empty(0))]
+    seen_m2 += _probe_dark_regions(surface, on_grid, ~seen_m2.any(axis=0))
     # A beam that differs from its neighbours lies at a sharp edge, which the grid misplaces.
     shares = sky_grid()[1][:, None]
     doubts = shares * np.abs(seen_m2 - grid_neighbours() @ seen_m2)
     totals_m2 = (shares * seen_m2).sum(axis=0)
     allowed = np.where(totals_m2 > MINOR_SHARE * totals_m2.sum(), MOST_DOUBT, MOST_DOUBT_IF_MINOR)
-    is_narrow = np.linalg.norm(doubts, axis=0) > allowed * totals_m2
+    excess = np.linalg.norm(doubts, axis=0) / (allowed * totals_m2).clip(1e-300)
+    is_narrow = excess > 1
+    if is_in_full:  # only a contour's pattern is at stake, so the worst few will do
+        worst_first = np.argsort(-excess, kind="stable")
+        counts = np.bincount(surface.region, minlength=len(excess))[worst_first]
+        is_narrow[worst_first[np.cumsum(counts) > FEW_TRIANGLES]] = False
     if not is_narrow.any():
-        return [(on_grid, None)]
+        return unsplit
 
-    samples, table_shape = on_grid.samples, on_grid.cross_sections_m2.shape[1:]
-    narrow = sample_surface(surface, FINE_SAMPLES)
-    narrow = narrow.only(is_narrow[narrow.region])
+    narrow = sample_surface(surface, region_quotas(surface, FINE_SAMPLES) * is_narrow)
     at_edge = doubts[:, is_narrow] > 0.05 * doubts[:, is_narrow].max(axis=0)
     directions, shares = finer_sky(at_edge.any(axis=1), FINE_DIRECTIONS)
-    beams = list(trace_beams(surface, narrow, directions, table_shape[0]))
+    beams = list(trace_beams(surface, narrow, directions, on_grid.node_count))
     lit = [number for number, beam in enumerate(beams) if beam.cells.size]
     if not lit:
-        return [(on_grid, None)]
-    wide = Exposure(
-        replace(samples, areas_m2=samples.areas_m2 * ~is_narrow[samples.region]),
-        on_grid.beams,
-        on_grid.cross_sections_m2 * ~is_narrow,
-    )
-    fine = Exposure.of(narrow, [beams[number] for number in lit], table_shape)
-    return [(wide, None), (fine, FineSky(directions[lit], shares[lit]))]
+        return unsplit
+    fine = replace(on_grid, samples=narrow, beams=[beams[number] for number in lit])
+    return [(on_grid.without(is_narrow), np.empty(0)), (fine, shares[lit])]
 
 
-def _probe_dark_regions(surface: Surface, on_grid: Exposure) -> Array:
+def _probe_dark_regions(surface: Surface, on_grid: Exposure, is_dark: Array) -> Array:
     """Look along the normal of each region that no beam reached, as a baffle would point.
 
     Returns the cross-section found, by nearby grid direction and region.
     """
     samples = on_grid.samples
-    is_dark = on_grid.cross_sections_m2.sum(axis=(0, 1)) == 0
     dark = samples.only(is_dark[samples.region])
     found_m2 = np.zeros((len(on_grid.beams), surface.region_count))
     if dark.region.size:
         largest_first = np.argsort(-dark.areas_m2, kind="stable")
         _, first = np.unique(dark.region[largest_first], return_index=True)
-        normals = dark.normals.T[largest_first[first]].astype(float)
+        normals = dark.normals[0].T[largest_first[first]].astype(float)
         directions = np.concatenate([normals, -normals])
         beams = list(trace_beams(surface, dark, directions, node_count=2))
-        probed = Exposure.of(dark, beams, (2, surface.region_count))
-        found_m2 += spread_over_grid(directions) @ probed.cross_sections_m2.sum(axis=1)
+        probed = Exposure(dark, beams, 2, surface.region_count)
+        found_m2 += spread_over_grid(directions) @ probed.seen_m2()
     return found_m2

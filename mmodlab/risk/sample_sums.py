@@ -12,7 +12,7 @@ from scipy import sparse
 from mmodlab.arrays import Array
 from mmodlab.parallel import map_on_all_cores
 from mmodlab.risk.exposure import Exposure, between_nodes
-from mmodlab.risk.scene import View
+from mmodlab.risk.view import View
 
 PAIRS_PER_BLOCK = 2_000_000  # of a sample and a beam
 BYTES_PER_LIT_PAIR = 20
@@ -56,7 +56,7 @@ def impact_sums(view: View, hitting_m2: Array) -> Array:
     """Sums (column, sample) of columns (direction, column) that are the same at every angle."""
 
     def compute() -> Array:
-        node_count = view.exposure.cross_sections_m2.shape[1]
+        node_count = view.exposure.node_count
         tables_m2 = (view.mean_spread @ hitting_m2).T.repeat(node_count, axis=1)
         # One column at a time: scipy's product with several is ten times slower.
         return _sums(
@@ -85,7 +85,7 @@ def _sums(view: View, add_up: Callable[[_Block], Array], count: int) -> Array:
         list(map(use, blocks))
     else:
         bits = np.column_stack([beam.lit_bits for beam in exposure.beams])
-        directions = np.array([beam.direction for beam in exposure.beams], np.float32)
+        directions = exposure.directions.astype(np.float32)
         made = map_on_all_cores(
             lambda rows: use(_block(exposure, bits, directions, rows)),
             _rows_by_region(samples.region, len(directions)),
@@ -110,13 +110,13 @@ def _rows_by_region(region: Array, beam_count: int) -> list[Array]:
 
 
 def _block(exposure: Exposure, bits: Array, directions: Array, rows: Array) -> _Block:
-    node_count = exposure.cross_sections_m2.shape[1]
+    node_count = exposure.node_count
     is_lit = (bits[rows // 8] & (128 >> rows % 8).astype(np.uint8)[:, None]) != 0
     counts = np.count_nonzero(is_lit, axis=1)
     beam = np.flatnonzero(is_lit) - (np.arange(len(rows)) * len(directions)).repeat(counts)
     x, y, z = (
         normal[rows].repeat(counts) * along.take(beam)
-        for normal, along in zip(exposure.samples.normals, directions.T, strict=True)
+        for normal, along in zip(exposure.samples.normals[0], directions.T, strict=True)
     )
     cosines = np.minimum(x + y + z, 1)
     node, upper_share = between_nodes(cosines, node_count)

@@ -1,157 +1,170 @@
 """A set of parts, traced once in the model's own frame and then seen at any attitude."""
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cached_property, lru_cache
-from threading import Lock
-from typing import Any
+from threading import RLock
 
 import numpy as np
 from cachetools import LRUCache, cachedmethod
 from scipy import sparse
 
-from mmodlab.arrays import Array
+from mmodlab.arrays import Array, digest, distinct_rows
 from mmodlab.environment.component import Component
 from mmodlab.geometry.directions import sky_grid, spread_over_grid
-from mmodlab.geometry.samples import Samples, sample_surface
+from mmodlab.geometry.samples import Samples, region_quotas, sample_every_face
 from mmodlab.geometry.surface import PlacedMesh, Surface, assemble
+from mmodlab.geometry.thinning import sample_surface
 from mmodlab.orbits.attitude import Attitude, to_model_frame
 from mmodlab.risk.exposure import Beam, Exposure, angle_nodes_deg, trace_beams
-from mmodlab.risk.narrow_views import FineSky, split_off_narrow_views
+from mmodlab.risk.narrow_views import fine_spread, split_off_narrow_views
+from mmodlab.risk.stored_traces import Store, Trace, packed, unpacked
+from mmodlab.risk.view import View
 
 # Sample points per surface. The more directions there are, the more shadow edges average out.
 SAMPLES_FOR_DIFFUSE_SKY = 8_000
 SAMPLES_FOR_MANY_STREAMS = 32_000
 SAMPLES_FOR_FEW_STREAMS = 256_000
 FEW_STREAMS = 8
-THINNING_FOR_POSES = 4  # the poses of a moving part average out shadow edges too
+DIVISOR_FOR_POSES = 4  # the poses of a moving part average out shadow edges too
 
 KEPT_SCENES = 16
 KEPT_POSES = 64  # a part that follows the Sun has up to 50
 KEPT_BEAM_BYTES = 400_000_000  # per scene
-KEPT_VIEW_BYTES = 100_000_000  # per scene
-
-
-@dataclass(frozen=True, eq=False)
-class View:
-    """An exposure, and how a component's directions fall on its beams at some attitudes."""
-
-    exposure: Exposure
-    spreads: dict[int, sparse.csr_array]  # by position in the attitudes: (beam, direction)
-    attitude_count: int  # of all the views that go with this one
-    is_diffuse: bool
-    _last: dict[Hashable, tuple[Any, Any]] = field(default_factory=dict)
-
-    def recall(self, what: Hashable, inputs: Any, compute: Callable[[], Any]) -> Any:
-        """Keeps the last of each sum that no shield enters, so that a swap need not repeat it."""
-        last = self._last.get(what)
-        if last is None or last[0] != inputs:
-            last = self._last[what] = inputs, compute()
-        return last[1]
-
-    @cached_property
-    def mean_spread(self) -> sparse.csr_array:
-        """This view's part in an average over all of the attitudes."""
-        first, *others = self.spreads.values()
-        return sum(others, first) / self.attitude_count
+KEPT_VIEW_BYTES = 400_000_000  # per scene
+FEWEST_STORED_PAIRS = 2_000_000  # of a sample and a beam; a slider's trail is not worth a file
 
 
 class Scene:
     """Traces on demand and keeps what it has traced. Making one costs nothing."""
 
-    def __init__(self, placed: tuple[PlacedMesh, ...], tracer_name: str, is_pose: bool) -> None:
-        self._placed = placed
-        self._thinning = THINNING_FOR_POSES if is_pose else 1
-        self._tracer_name = tracer_name
+    def __init__(
+        self,
+        placed: tuple[PlacedMesh, ...],
+        tracer_name: str,
+        store: Store,
+        divisor: int = 1,
+        in_full_of: "Scene | None" = None,
+    ) -> None:
+        self._placed, self._tracer_name, self._store = placed, tracer_name, store
+        self._divisor, self._in_full_of = divisor, in_full_of
         self._stream_samples: dict[int, Samples] = {}
         self._beams: LRUCache[tuple[int, bytes], Beam] = LRUCache(
             KEPT_BEAM_BYTES, getsizeof=lambda beam: beam.nbytes
         )
         self._views: LRUCache[object, list[View]] = LRUCache(KEPT_VIEW_BYTES, _view_bytes)
-        self._lock = Lock()
+        self._lock = RLock()
 
     @cached_property
     def surface(self) -> Surface:
+        if self._in_full_of is not None:
+            return self._in_full_of.surface
         return assemble(self._placed, self._tracer_name)
 
-    def views(self, component: Component, attitudes: Sequence[Attitude]) -> Iterator[View]:
-        """Views whose impacts add up to the component's, at each attitude."""
-        if component.is_diffuse or len(attitudes) == 1:
-            yield from self._kept_views(component, attitudes)
-        else:  # each has a table of its own, so they are made one at a time
-            yield from self._stream_views(component, attitudes)
+    @cached_property
+    def in_full(self) -> "Scene":
+        """The same, with rays from every face. A fine mesh's contour needs that."""
+        return Scene(self._placed, self._tracer_name, self._store, self._divisor, self)
 
-    def _stream_views(self, component: Component, attitudes: Sequence[Attitude]) -> Iterator[View]:
-        count = len(component.directions)
-        turned = np.concatenate([to_model_frame(component.directions, one) for one in attitudes])
+    def views(self, component: Component, attitudes: Sequence[Attitude]) -> list[View]:
+        """Views whose impacts add up to the component's, at each attitude."""
+        with self._lock:  # so that two threads never trace the same
+            return self._kept_views(component, attitudes)
+
+    def diffuse_traces(self) -> list[Trace]:
         with self._lock:
-            samples, beams = self._own_beams(turned, _sample_count(component))
-        table_shape = (len(angle_nodes_deg(is_diffuse=False)), self.surface.region_count)
-        for case in range(len(attitudes)):
-            exposure = Exposure.of(samples, beams[case * count : (case + 1) * count], table_shape)
-            yield View(
-                exposure,
-                {case: sparse.eye_array(count, format="csr")},
-                len(attitudes),
-                is_diffuse=False,
-            )
+            return self._diffuse_traces
 
     @cachedmethod(
         lambda self: self._views,
         key=lambda _, component, attitudes: (component.directions_key, *attitudes),
-        lock=lambda self: self._lock,
     )
     def _kept_views(self, component: Component, attitudes: Sequence[Attitude]) -> list[View]:
         if not component.is_diffuse:
-            return list(self._stream_views(component, attitudes))
+            return self._stream_views(component, attitudes)
         return [
             View(
-                exposure,
-                {case: _spread(component, one, sky) for case, one in enumerate(attitudes)},
+                trace[0],
+                {case: _spread(component, one, trace) for case, one in enumerate(attitudes)},
                 len(attitudes),
                 is_diffuse=True,
             )
-            for exposure, sky in self._diffuse_exposures
+            for trace in self._diffuse_traces
         ]
 
-    @cached_property
-    def _diffuse_exposures(self) -> list[tuple[Exposure, FineSky | None]]:
-        samples = sample_surface(self.surface, SAMPLES_FOR_DIFFUSE_SKY // self._thinning)
-        node_count = len(angle_nodes_deg(is_diffuse=True))
-        beams = list(trace_beams(self.surface, samples, sky_grid()[0], node_count))
-        on_grid = Exposure.of(samples, beams, (node_count, self.surface.region_count))
-        return split_off_narrow_views(self.surface, on_grid)
+    def _stream_views(self, component: Component, attitudes: Sequence[Attitude]) -> list[View]:
+        """Attitudes that need the same beams, as when a ring is turned in its plane, share one."""
+        turned = np.concatenate([to_model_frame(component.directions, one) for one in attitudes])
+        # Rounded, so that attitudes share the beams that they can.
+        directions, _, beam = distinct_rows(turned.round(9) + 0.0)
+        count = _sample_count(component)
+        ((whole, _),) = self._stored(
+            (count, directions), lambda: [(self._trace_streams(directions, count), np.empty(0))]
+        )
+        views: dict[bytes, View] = {}
+        for case, own in enumerate(beam.reshape(len(attitudes), -1)):
+            used, rows = np.unique(own, return_inverse=True)
+            exposure = replace(whole, beams=[whole.beams[number] for number in used])
+            view = views.setdefault(used.tobytes(), View(exposure, {}, len(attitudes), False))
+            view.spreads[case] = sparse.csr_array((np.ones(len(own)), (rows, np.arange(len(own)))))
+        return list(views.values())
 
-    def _own_beams(self, directions: Array, count: int) -> tuple[Samples, list[Beam]]:
+    @cached_property
+    def _diffuse_traces(self) -> list[Trace]:
+        def trace() -> list[Trace]:
+            samples, node_count = self._samples(SAMPLES_FOR_DIFFUSE_SKY), len(angle_nodes_deg(True))
+            beams = list(trace_beams(self.surface, samples, sky_grid()[0], node_count))
+            on_grid = Exposure(samples, beams, node_count, self.surface.region_count)
+            return split_off_narrow_views(self.surface, on_grid, self._in_full_of is not None)
+
+        return self._stored(("diffuse",), trace)
+
+    def _trace_streams(self, directions: Array, count: int) -> Exposure:
         """A beam along each exact direction. Only those not met before are traced."""
         if count not in self._stream_samples:
-            self._stream_samples[count] = sample_surface(self.surface, count // self._thinning)
-        samples = self._stream_samples[count]
+            self._stream_samples[count] = self._samples(count)
+        samples, node_count = self._stream_samples[count], len(angle_nodes_deg(is_diffuse=False))
 
-        directions = directions.round(9) + 0.0  # so that attitudes share the beams they can
         keys = [(count, direction.tobytes()) for direction in directions]
         found = {key: self._beams[key] for key in keys if key in self._beams}
         missing = {key: one for key, one in zip(keys, directions, strict=True) if key not in found}
         if missing:
-            node_count = len(angle_nodes_deg(is_diffuse=False))
             traced = trace_beams(
                 self.surface, samples, np.array(list(missing.values())), node_count
             )
             for key, beam in zip(missing, traced, strict=True):
                 found[key] = self._beams[key] = beam
-        return samples, [found[key] for key in keys]
+        beams = [found[key] for key in keys]
+        return Exposure(samples, beams, node_count, self.surface.region_count)
+
+    def _samples(self, count: int) -> Samples:
+        sample = sample_surface if self._in_full_of is None else sample_every_face
+        return sample(self.surface, region_quotas(self.surface, count // self._divisor))
+
+    def _stored(self, what: tuple[object, ...], trace: Callable[[], list[Trace]]) -> list[Trace]:
+        parts = [vars(one) | {"mesh": one.mesh._digest} for one in self._placed]
+        key = digest(parts, self._tracer_name, self._divisor, self._in_full_of is None, *what)
+        if (arrays := self._store.get(key)) is not None:
+            return unpacked(arrays)
+        traces = trace()
+        exposure = traces[0][0]
+        pair_count = len(exposure.samples.region) * len(exposure.beams)
+        # A large mesh takes long to assemble, however few the rays.
+        if pair_count + 50 * len(self.surface.region) >= FEWEST_STORED_PAIRS:
+            self._store.put(key, packed(traces))
+        return traces
 
 
 @lru_cache(maxsize=KEPT_SCENES)
-def scene_of(placed: tuple[PlacedMesh, ...], tracer_name: str) -> Scene:
+def scene_of(placed: tuple[PlacedMesh, ...], tracer_name: str, store: Store) -> Scene:
     """The same scene for the same geometry, whichever study asks."""
-    return Scene(placed, tracer_name, is_pose=False)
+    return Scene(placed, tracer_name, store)
 
 
 @lru_cache(maxsize=KEPT_POSES)
-def scene_of_pose(placed: tuple[PlacedMesh, ...], tracer_name: str) -> Scene:
+def scene_of_pose(placed: tuple[PlacedMesh, ...], tracer_name: str, store: Store) -> Scene:
     """Kept apart, so that a sweep over geometry does not hold as many full-size traces."""
-    return Scene(placed, tracer_name, is_pose=True)
+    return Scene(placed, tracer_name, store, DIVISOR_FOR_POSES)
 
 
 def _sample_count(streams: Component) -> int:
@@ -160,10 +173,9 @@ def _sample_count(streams: Component) -> int:
     return SAMPLES_FOR_DIFFUSE_SKY if streams.is_band else SAMPLES_FOR_MANY_STREAMS
 
 
-def _spread(component: Component, attitude: Attitude, sky: FineSky | None) -> sparse.csr_array:
-    """Onto the directions of `sky`, or onto the grid if that is None."""
-    if sky is not None:
-        return sky.spread(component, attitude)
+def _spread(component: Component, attitude: Attitude, trace: Trace) -> sparse.csr_array:
+    if trace[1].size:
+        return fine_spread(trace, component, attitude)
     return spread_over_grid(to_model_frame(component.directions, attitude))
 
 
@@ -172,5 +184,5 @@ def _view_bytes(views: list[View]) -> int:
     size = 20 * sum(spread.nnz for view in views for spread in view.spreads.values())
     size += 16 * sum(len(view.exposure.samples.region) for view in views)  # what it will recall
     # A diffuse sky's tables belong to the scene, and a stream's to its view.
-    size += sum(view.exposure.cross_sections_m2.nbytes for view in views if not view.is_diffuse)
+    size += 12 * sum(view.exposure.cell_count for view in views if not view.is_diffuse)
     return max(size, KEPT_VIEW_BYTES // 40)

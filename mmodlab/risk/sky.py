@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cache
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,9 @@ from mmodlab.arrays import Array
 from mmodlab.orbits.attitude import to_model_frame
 from mmodlab.risk.encounter import (
     Encounter,
+    FailingShares,
+    alike_in_view,
     failing_fluences_m2,
-    failing_shares,
     fluence_m2,
     sharing_views,
 )
@@ -30,17 +32,15 @@ def failures_by_direction(
     Failures are of the regions where `counted` is true, averaged over the attitudes.
     """
     columns = [(np.empty((0, 3)), np.empty(0, bool), np.empty(0))]
-    shares = failing_shares(encounters, bles, region_shields)
+    shares = FailingShares(encounters, bles, region_shields)
     for group, views in sharing_views(encounters):
         first, component = group[0], group[0].component
         by_shield_m2, region_shield = failing_fluences_m2(group, shares, region_shields)
-        to_shields = np.eye(len(by_shield_m2))[region_shield] * counted[first.regions, None]
-        failing_m2 = by_shield_m2.transpose(1, 2, 0)
         failures = np.zeros(len(component.directions))
-        for view in views:
-            by_beam_m2 = view.exposure.cross_sections_m2 @ to_shields
-            seen_m2 = view.mean_spread.T @ by_beam_m2.reshape(len(by_beam_m2), -1)
-            failures += (seen_m2 * failing_m2.reshape(len(failures), -1)).sum(axis=1)
+        for view, (shield, failing_m2) in product(views, enumerate(by_shield_m2)):
+            regions = np.flatnonzero((region_shield == shield) & counted[first.regions])
+            seen_m2 = view.mean_spread.T @ view.exposure.of_regions_m2(regions)
+            failures += (seen_m2 * failing_m2).sum(axis=1)
         is_diffuse = np.full(len(failures), component.is_diffuse)
         columns.append((component.directions, is_diffuse, failures))
     directions, is_diffuse, failures = map(np.concatenate, zip(*columns, strict=True))
@@ -54,7 +54,7 @@ def main_directions(encounters: Sequence[Encounter], diameter_cm: float) -> tupl
     """
     if not encounters or any(len(one.attitudes) > 1 or one.case_share < 1 for one in encounters):
         return np.empty((0, 3)), np.empty(0)
-    groups = [group for group, _ in sharing_views(encounters)]  # the views are never made
+    groups = alike_in_view(encounters)
     directions = np.concatenate(
         [to_model_frame(group[0].component.directions, group[0].attitudes[0]) for group in groups]
     )

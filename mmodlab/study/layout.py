@@ -19,6 +19,7 @@ from mmodlab.orbits.tracking import Tracker
 from mmodlab.risk.encounter import Encounter
 from mmodlab.risk.scene import Scene, scene_of, scene_of_pose
 from mmodlab.study.definition import Definition, named, parts_present
+from mmodlab.study.disk_cache import DISK_CACHE
 from mmodlab.study.part import Part
 from mmodlab.study.phase import Phase
 
@@ -143,4 +144,4 @@ class Layout:
 def _posed_scene(parts: Sequence[Part], pose: Pose, is_one_of_many: bool) -> Scene:
     rotations_deg = iter(pose)
     placed = tuple(part._placed(next(rotations_deg) if part.tracks_sun else None) for part in parts)
-    return (scene_of_pose if is_one_of_many else scene_of)(placed, chosen_tracer())
+    return (scene_of_pose if is_one_of_many else scene_of)(placed, chosen_tracer(), DISK_CACHE)

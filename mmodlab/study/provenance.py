@@ -14,11 +14,13 @@ from mmodlab.study.layout import Layout
 from mmodlab.study.writer import StudyWriter
 from mmodlab.version import __version__
 
+MOST_FACES = 5_000  # of a mesh made in Python; writing out more would slow every run
+
 
 def provenance(layout: Layout) -> dict[str, Any]:
     """Attributes for a result. Tables are JSON text, since NetCDF attributes cannot nest."""
     study = layout.study
-    writer = StudyWriter(study.source.path.parent if study.source else Path.cwd())
+    writer = StudyWriter(study.source.path.parent if study.source else Path.cwd(), MOST_FACES)
     attributes = {
         FORMAT_ATTRIBUTE: RESULT_FORMAT,
         "title": study.title,

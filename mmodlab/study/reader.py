@@ -191,7 +191,10 @@ class _StudyReader:
         name = table.pop(tag)
         if name == PYTHON_KIND:
             raise InputError(
-                "this was Python code, which a study file cannot hold. Name a built-in "
+                "this large mesh was made in Python, and the result kept only its hash. Write the "
+                "study with save_study, which keeps it whole."
+                if "sha256" in table
+                else "this was Python code, which a study file cannot hold. Name a built-in "
                 f"{tag} here, and swap the code in after loading."
             )
         kind = kinds[clean_choice(tag, name, kinds)]

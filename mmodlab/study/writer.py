@@ -1,5 +1,6 @@
 """A study as the text of a study file."""
 
+import math
 import os
 from dataclasses import fields
 from pathlib import Path
@@ -42,8 +43,9 @@ def save_study(study: Definition, path: PathLike) -> None:
 class StudyWriter:
     """Writes paths relative to `folder`, and notes the files and Python objects that it meets."""
 
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    def __init__(self, folder: Path, most_faces: float = math.inf) -> None:
+        """A larger mesh that came from no file is named by its hash, and not written out."""
+        self.folder, self._most_faces = folder, most_faces
         self.sha256_by_file: dict[str, str] = {}
         self.python_objects: list[str] = []
         self._named_materials: tuple[Material, ...] = ()
@@ -65,6 +67,8 @@ class StudyWriter:
         geometry = part.geometry
         if not isinstance(geometry, Mesh):
             described = self._model("shape", geometry)
+        elif geometry.source is None and len(geometry.faces) > self._most_faces:
+            described = {"shape": PYTHON_KIND, "sha256": geometry._digest}
         elif geometry.source is None:
             described = {"shape": geometry.kind, **geometry._content()}
         else:
