@@ -86,8 +86,8 @@ def main():
             f"{label}: total {total:+.2%}. {is_lit.sum()} regions: median {np.median(errors):.2%}, "
             f"where the Monte Carlo's own is {np.median(abs(noise)):.2%}. "
             f"{(errors > TARGET).sum()} are over {TARGET:.0%}, and have "
-            f"{theirs[is_lit][errors > TARGET].sum() / theirs.sum():.2%} of the failures. The worst "
-            f"is {errors[worst]:.1%} off, and has {theirs[is_lit][worst] / theirs.sum():.4%}."
+            f"{theirs[is_lit][errors > TARGET].sum() / theirs.sum():.2%} of the failures. "
+            f"The worst is {errors[worst]:.1%} off."
         )
         is_met &= abs(total) < TARGET and errors.max() < TARGET
     return 0 if is_met else 1

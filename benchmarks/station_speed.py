@@ -59,9 +59,6 @@ def measure_here(spacecraft, shield_count, variant, folder):
 
 
 def main():
-    one_attitude = station.station_study(station.station_mesh(ELEMENTS)).with_attitudes([[0, 0, 0]])
-    plain_s = 24 * DIRECTIONS / PLAIN_DIRECTIONS * plain_method_s(one_attitude, PLAIN_DIRECTIONS)
-    print(f"plain method, scaled: {plain_s:.0f} s")
     with tempfile.TemporaryDirectory() as folder:
         write_runs(Path(folder))
 
@@ -76,7 +73,6 @@ def main():
             return one
 
         base = case("station, 10 shields", ELEMENTS, 10, "-", cache=folder)
-        print(f"  {plain_s / base['run_s']:.0f} times as fast as the plain method")
         case("  from the disk cache", ELEMENTS, 10, "-", cache=folder, base=base)
         whole = case("  one shield on every region", ELEMENTS, 1, "-", base=base)
         many = case("  500 shields", ELEMENTS, 500, "-", base=base)
@@ -85,6 +81,12 @@ def main():
         large = case("  ten times the elements", 10 * ELEMENTS, 10, "-", base=base)
         small = case("smallsat", "smallsat", 0, "-")
         small_files = case("  ORDEM 3 and MEM 3", "smallsat", 0, "files", base=small)
+    # Last, since a new process starts with its parent's peak memory.
+    one_attitude = station.station_study(station.station_mesh(ELEMENTS)).with_attitudes([[0, 0, 0]])
+    plain_s = 24 * DIRECTIONS / PLAIN_DIRECTIONS * plain_method_s(one_attitude, PLAIN_DIRECTIONS)
+    print(
+        f"plain method, scaled: {plain_s:.0f} s, {plain_s / base['run_s']:.0f} times the station's"
+    )
     is_met = all(
         one["run_s"] < 30 and one["peak_gb"] < 2 and one["swap_s"] < 0.5
         for one in (base, whole, many, odd)

@@ -39,7 +39,7 @@ def map_on_all_cores(
     """Yield work(item) in order. An interrupt waits only for the items under way."""
     pool = ThreadPoolExecutor(core_count())
     try:
-        with _progress(label, len(items)) as count_one:
+        with counting(label, len(items)) as count_one:
             for outcome in pool.map(work, items):
                 count_one()
                 yield outcome
@@ -49,14 +49,15 @@ def map_on_all_cores(
 
 def in_turn(work: Callable[[Item], object], items: Sequence[Item], label: str) -> None:
     """For work that cannot be shared out."""
-    with _progress(label, len(items)) as count_one:
+    with counting(label, len(items)) as count_one:
         for item in items:
             work(item)
             count_one()
 
 
 @contextmanager
-def _progress(label: str, total: int) -> Iterator[Callable[[], None]]:
+def counting(label: str, total: int) -> Iterator[Callable[[], None]]:
+    """Yields what to call as each of `total` items is done."""
     started_s, report = time.monotonic(), _reporter.get()
     done, bar = 0, None
 

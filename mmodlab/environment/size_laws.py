@@ -105,6 +105,11 @@ class Band:
         return self.share * np.where(diameter_cm < self.largest_cm, (within - beyond).clip(0), 0)
 
 
+def is_law_of_mass(law: SizeLaw) -> bool:
+    """If so, denser particles are smaller. Under a law of diameter they are heavier."""
+    return is_law_of_mass(law.law) if isinstance(law, Band) else isinstance(law, PowerLaw | Spheres)
+
+
 def extrapolated_flux(law: SizeLaw, diameter_cm: Array) -> Array:
     """The part of the relative flux that is made of sizes outside the law's valid range."""
     smallest_cm, largest_cm = law.valid_diameters_cm

@@ -51,15 +51,21 @@ def sky_grid() -> tuple[Array, Array]:
 
 def spread_over_grid(directions: Array) -> sparse.csr_array:
     """Weights (grid direction, direction) that share each direction among the three around it."""
-    corners, weights = _enclosing(directions, candidates=1)
-    missed = weights.min(axis=1) < -1e-9
-    corners[missed], weights[missed] = _enclosing(directions[missed], candidates=16)
-    weights[weights < 1e-9] = 0
-    weights /= weights.sum(axis=1, keepdims=True)
+    corners, weights = enclosing_corners(directions)
     places = (corners.ravel(), np.arange(len(directions)).repeat(3))
     spread = sparse.csr_array((weights.ravel(), places), (len(sky_grid()[0]), len(directions)))
     spread.eliminate_zeros()
     return spread
+
+
+def enclosing_corners(directions: Array) -> tuple[Array, Array]:
+    """The three grid directions around each direction, and their weights."""
+    corners, weights = _enclosing(directions, candidates=1)
+    for candidates in (3, 16):
+        missed = weights.min(axis=1) < -1e-9
+        corners[missed], weights[missed] = _enclosing(directions[missed], candidates)
+    weights[weights < 1e-9] = 0
+    return corners, weights / weights.sum(axis=1, keepdims=True)
 
 
 @cache

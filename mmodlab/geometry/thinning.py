@@ -13,14 +13,13 @@ from mmodlab.geometry.samples import GOLDEN_RATIO, Samples, sample_every_face, v
 from mmodlab.geometry.surface import RAY_OFFSET, Surface
 
 FEW_TRIANGLES = 16_000  # so few are all traced, and their contour needs no trace of its own
-WORTHWHILE = 1.5  # triangles per sample
 CELL_BITS = 14  # along each axis
 
 
 def sample_surface(surface: Surface, quotas: Array) -> Samples:
     """About `quotas` samples on one side of each region, however fine the mesh is."""
     triangle_count = np.count_nonzero(quotas[surface.region])
-    if triangle_count <= max(FEW_TRIANGLES, WORTHWHILE * quotas.sum()):
+    if triangle_count <= max(FEW_TRIANGLES, quotas.sum()):
         return sample_every_face(surface, quotas)
     # A region's error follows its own count, so the large ones have samples to spare.
     return _thinned(surface, np.minimum(quotas, np.maximum(quotas / 2, quotas[quotas > 0].min())))

@@ -49,7 +49,7 @@ def _gathered_shares() -> Array:
 def split_off_narrow_views(surface: Surface, on_grid: Exposure, is_in_full: bool) -> list[Trace]:
     """The grid's exposure without the regions that it cannot measure, then theirs and its sky."""
     seen_m2, unsplit = on_grid.seen_m2(), [(on_grid, np.empty(0))]
-    seen_m2 += _probe_dark_regions(surface, on_grid, ~seen_m2.any(axis=0))
+    seen_m2 += _probe_dark_regions(surface, on_grid, seen_m2.sum(axis=0) == 0)
     # A beam that differs from its neighbours lies at a sharp edge, which the grid misplaces.
     shares = sky_grid()[1][:, None]
     doubts = shares * np.abs(seen_m2 - grid_neighbours() @ seen_m2)

@@ -76,6 +76,8 @@ def checked_failures(result: xr.Dataset) -> xr.DataArray:
         raise InputError("this is a reentry result. Use mm.reentry.verdict or mm.reentry.table.")
     if not isinstance(result, xr.Dataset) or not MEASURES.keys() <= set(result):
         raise InputError("this is not a result. Give the dataset that study.run() returns.")
+    if "error" in result:
+        _check_one_sound_case(result["error"])
     failures = result["failures"]
     if not failures.size:
         raise InputError("the selection is empty. Check the names that it was selected by.")
@@ -89,3 +91,13 @@ def checked_failures(result: xr.Dataset) -> xr.DataArray:
             "Leave them in, or select one: they are averaged here."
         )
     return failures
+
+
+def _check_one_sound_case(errors: xr.DataArray) -> None:
+    if errors.size > 1:
+        raise InputError(
+            "this is a sweep, whose cases would be added up. Select one, as in "
+            f"sel({{{errors.dims[0]!r}: …}})."
+        )
+    if errors.size and errors.item():
+        raise InputError(f"this case of the sweep failed: {errors.item()}")

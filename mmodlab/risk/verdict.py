@@ -180,7 +180,7 @@ def verdict(result: xr.Dataset) -> Verdict:
 
     return Verdict(
         failures=total / failures.sizes.get("attitude", 1),
-        requirement=float(result.attrs["requirement"]) if "requirement" in result.attrs else None,
+        requirement=requirement_of(result),
         best_attitude=best,
         worst_attitude=worst,
         untested_speed_share=share("untested_speed_failures"),
@@ -196,6 +196,12 @@ def verdict(result: xr.Dataset) -> Verdict:
         warnings=tuple(result.attrs.get("warnings", "").splitlines()),
         model_notes=tuple(result.attrs.get("model_notes", "").splitlines()),
     )
+
+
+def requirement_of(result: xr.Dataset) -> float | None:
+    """A sweep in which it varies has it as a coordinate."""
+    allowed = result.coords.get("requirement", result.attrs.get("requirement", 0))
+    return np.asarray(allowed).item() or None
 
 
 def _class_verdicts(result: xr.Dataset) -> dict[str, ClassVerdict]:

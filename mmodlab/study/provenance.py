@@ -2,14 +2,17 @@
 
 import json
 import platform
+from collections.abc import Mapping
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from mmodlab.errors import warn
 from mmodlab.formats.netcdf import FORMAT_ATTRIBUTE, RESULT_FORMAT
 from mmodlab.geometry.tracers import chosen_tracer
 from mmodlab.study.cautions import cautions
+from mmodlab.study.definition import Definition, input_cautions
 from mmodlab.study.layout import Layout
 from mmodlab.study.writer import StudyWriter
 from mmodlab.version import __version__
@@ -36,6 +39,13 @@ def provenance(layout: Layout) -> dict[str, Any]:
     model_notes = dict.fromkeys(note for one in models for note in one._notes())
     texts = {"notes": study.notes, "model_notes": list(model_notes), "warnings": cautions(layout)}
     return attributes | {name: "\n".join(lines) for name, lines in texts.items() if lines}
+
+
+def warn_of(study: Definition, attributes: Mapping[Any, Any]) -> None:
+    """Give the warnings that a result keeps, but for those given when the study was made."""
+    for caution in attributes.get("warnings", "").splitlines():
+        if caution not in input_cautions(study):
+            warn(caution)
 
 
 @cache

@@ -10,25 +10,25 @@ import numpy as np
 import xarray as xr
 
 from mmodlab.arrays import Array
-from mmodlab.errors import InputError, located, unknown, warn
+from mmodlab.errors import InputError, located, unknown
 from mmodlab.geometry.elements import elements_of
 from mmodlab.parameters import Range, as_list
 from mmodlab.risk import cube, sky
 from mmodlab.risk.contour import element_totals
-from mmodlab.risk.encounter import AnyOf
 from mmodlab.risk.failures import expected_failures
 from mmodlab.risk.scene import SAMPLES_FOR_DIFFUSE_SKY
 from mmodlab.study import results
+from mmodlab.study.criteria import Criterion
 from mmodlab.study.definition import (
     Definition,
     flown_attitude,
-    input_cautions,
     named,
     parts_present,
     pointing_name,
 )
 from mmodlab.study.layout import Layout
 from mmodlab.study.phase import check_phase_keys
+from mmodlab.study.provenance import warn_of
 
 DIAMETERS_MM = Range(above=0)
 
@@ -104,9 +104,7 @@ class Study(Definition):
         A model that is extrapolated gives a warning, which the result also keeps.
         """
         result = self._run_quietly()
-        for caution in result.attrs.get("warnings", "").splitlines():
-            if caution not in input_cautions(self):
-                warn(caution)
+        warn_of(self, result.attrs)
         return result
 
     def _run_quietly(self) -> xr.Dataset:
@@ -114,14 +112,8 @@ class Study(Definition):
         failures = expected_failures(
             layout.encounters, self.shields, layout.region_shields, layout.shape
         )
-        by_class = {name: self._class_failures(layout, name) for name in self.consequences or {}}
+        by_class = {name: Criterion.of(layout, name).measures() for name in self.consequences or {}}
         return results.failures_dataset(layout, failures, by_class)
-
-    def _class_failures(self, layout: Layout, consequence: str) -> Array:
-        modes = layout.failing_shields(consequence)
-        bles = {repr(names): AnyOf({name: self.shields[name] for name in names}) for names in modes}
-        shields = np.array([repr(names) for names in modes])
-        return expected_failures(layout.encounters, bles, shields, layout.shape)
 
     def flux_cube(
         self,

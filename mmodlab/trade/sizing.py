@@ -9,6 +9,7 @@ import numpy as np
 
 from mmodlab.arrays import Array
 from mmodlab.ble.base import BLE, family_named
+from mmodlab.ble.calling import areal_density_g_cm2
 from mmodlab.ble.shots import SHOT_RANGES
 from mmodlab.ble.spaced import ROUNDING, SpacedShield
 from mmodlab.errors import InputError, located, warn
@@ -60,18 +61,16 @@ def strongest_shield(
     sizer = _Sizer.of(family, keys, speed_km_s, angle_deg, density_g_cm3)
     with located("areal_density_g_cm2"):
         allowed_g_cm2 = Range(above=0).clean(areal_density_g_cm2)
-        least_g_cm2, most_g_cm2 = (_mass_g_cm2(sizer.lightest(one)) for one in DIAMETERS_CM)
+        least_g_cm2, most_g_cm2 = (mass_g_cm2(sizer.lightest(one)) for one in DIAMETERS_CM)
         Range(above=float(f"{least_g_cm2:.6g}"), at_most=most_g_cm2).clean(allowed_g_cm2)
-    diameter_cm = _least(
-        lambda one: _mass_g_cm2(sizer.lightest(one)) / allowed_g_cm2, *DIAMETERS_CM
-    )
+    diameter_cm = _least(lambda one: mass_g_cm2(sizer.lightest(one)) / allowed_g_cm2, *DIAMETERS_CM)
     if sizer.given_bumpers:
         outgrown_cm = _least(sizer.demand_on_given_bumpers, *DIAMETERS_CM)
         diameter_cm = min(diameter_cm, outgrown_cm)
     # A bumper rule may step just here. Stay below the step, and put what is left into the wall.
     diameter_cm *= 1 - 1e-8
     at_wall = sizer.by_wall(diameter_cm, sizer.bumper_factor(diameter_cm))
-    shield = at_wall(_least(lambda one: _mass_g_cm2(at_wall(one)) / allowed_g_cm2, *WALLS))
+    shield = at_wall(_least(lambda one: mass_g_cm2(at_wall(one)) / allowed_g_cm2, *WALLS))
     return sizer.reviewed(shield, sizer.margin(shield, 1.0))
 
 
@@ -147,11 +146,11 @@ class _Sizer:
         _, fast_km_s = draft._limits_km_s(cosine, np.array(self.density_g_cm3))
         both = replace(self, speed_km_s=np.maximum(np.array([0, fast_km_s]), self.speed_km_s))
         best = minimize_scalar(
-            lambda log_factor: _mass_g_cm2(both.sized(diameter_cm, math.exp(log_factor))),
+            lambda log_factor: mass_g_cm2(both.sized(diameter_cm, math.exp(log_factor))),
             bounds=(0, math.log(HEAVIEST_BUMPER)),
             options={"xatol": 1e-3},
         )
-        return math.exp(best.x) if best.fun < _mass_g_cm2(self.sized(diameter_cm, 1)) else 1.0
+        return math.exp(best.x) if best.fun < mass_g_cm2(self.sized(diameter_cm, 1)) else 1.0
 
     def lightest(self, diameter_cm: float) -> BLE:
         return self.sized(diameter_cm, self.bumper_factor(diameter_cm))
@@ -189,12 +188,12 @@ class _Sizer:
         return shield
 
 
-def _mass_g_cm2(shield: BLE) -> float:
-    if shield.areal_density_g_cm2 is None:
+def mass_g_cm2(shield: Any) -> float:
+    if (known_g_cm2 := areal_density_g_cm2(shield)) is None:
         wanted = [one.name for one in fields(shield) if one.name.endswith("density_g_cm3")]
         cure = f"Give {wanted[0]}." if wanted else "Name another family."
         raise InputError(f"the mass of this {kind_name(shield)} is not known. {cure}")
-    return shield.areal_density_g_cm2
+    return known_g_cm2
 
 
 def _least(ratio: Callable[[float], float], low: float, high: float) -> float:

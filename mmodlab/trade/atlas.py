@@ -1,0 +1,266 @@
+"""Risk over all orientations, and the best and worst of them."""
+
+import json
+from collections.abc import Callable
+from dataclasses import asdict, replace
+from itertools import product
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from scipy.spatial.transform import Rotation
+
+from mmodlab.arrays import Array, distinct_rows
+from mmodlab.errors import InputError, located
+from mmodlab.notation import angles
+from mmodlab.orbits.attitude import CARDINAL
+from mmodlab.orbits.pointing import USUAL_AXES, Pointing, clean_pointing
+from mmodlab.parameters import Range
+from mmodlab.risk.any_attitude import AnyAttitude
+from mmodlab.risk.failures import expected_failures
+from mmodlab.risk.verdict import probability
+from mmodlab.study.criteria import Criterion
+from mmodlab.study.definition import named, parts_present, pointing_name
+from mmodlab.study.layout import Layout
+from mmodlab.study.results import variable
+from mmodlab.study.study import Study
+from mmodlab.trade.answers import answer_attributes
+
+ANGLES = ("roll_deg", "pitch_deg", "yaw_deg")
+STARTS = 4  # for each of the whole mission's best and worst
+APART_DEG = 25.0  # between those starts
+FINEST_STEP_DEG = 0.6
+NOTABLE_ERROR = 0.02
+
+Risk = Callable[[Array], Array]  # from attitudes (attitude, angle) to failures (phase, attitude)
+
+
+def attitude_atlas(
+    study: Study,
+    phase: str | None = None,
+    *,
+    hold: str | Pointing | None = None,
+    consequence: str | None = None,
+    step_deg: float = 10.0,
+) -> xr.Dataset:
+    """Expected failures on a grid of roll, pitch and yaw, and the best and worst attitude.
+
+    Those two are given for the whole mission and for each phase, and their failures are a full
+    run's. A phase that has its own `attitude_deg` keeps it, unless it is the one `phase` asked for.
+
+    `hold` is a pointing, such as "sun" or `mm.orbits.Pointing(towards="sun", axis="+x")`. It takes
+    the place of the phases' own, and only turns about its axis are tried.
+    """
+    with located("step_deg"):
+        step_count = round(90 / Range(at_least=3, at_most=90).clean(step_deg))
+    with located("hold"):
+        pointing = None if hold is None else _clean_hold(hold)
+    flown = _as_flown(study, phase, pointing)
+    axes = [0, 1, 2] if pointing is None else [_axis_number(pointing)]
+    ticks_deg = {ANGLES[axis]: _ticks_deg(step_count, axis == 1 and not pointing) for axis in axes}
+    grid_deg = np.zeros((np.prod([len(one) for one in ticks_deg.values()]), 3))
+    grid_deg[:, axes] = np.column_stack(
+        [one.ravel() for one in np.meshgrid(*ticks_deg.values(), indexing="ij")]
+    )
+
+    criterion = Criterion.of(Layout(flown.with_attitudes(CARDINAL)), consequence)
+    risk = _quick_risk(criterion)
+    mapped = risk(grid_deg)
+    usual_deg = _usual_deg(study, axes)
+    found_deg = _polished_deg(risk, *_starts(mapped, grid_deg), axes, 90 / step_count)
+    tried_deg = np.concatenate([usual_deg, distinct_rows(found_deg)[0]])
+    run = Criterion.of(Layout(flown.with_attitudes(tried_deg.tolist())), consequence)
+    confirmed = run.measures()[0].sum(axis=(2, 3))
+
+    shape = (len(flown.phases), *map(len, ticks_deg.values()))
+    total = mapped.sum(axis=0).reshape(shape[1:])
+    error = np.abs(risk(tried_deg) - confirmed).sum(axis=0).max() / (total.mean() or 1)
+    atlas = xr.Dataset(
+        {
+            "failures": variable(("phase", *ticks_deg), mapped.reshape(shape), "expected failures"),
+            "probability_of_failure": variable(
+                tuple(ticks_deg), -np.expm1(-total), "probability of failure"
+            ),
+            **_extremes(flown, tried_deg, confirmed),
+            "map_error_share": variable((), error, "map's largest miss of a run, over its mean"),
+        },
+        {
+            "phase": variable("phase", [one.name for one in flown.phases], "mission phase"),
+            "phase_is_held": variable(
+                "phase", [bool(one.attitude_deg) for one in flown.phases], "it keeps its attitude"
+            ),
+            "rotation": variable("rotation", ["roll", "pitch", "yaw"], "rotation"),
+            **{
+                name: variable(name, ticks, name.removesuffix("_deg"), "degree")
+                for name, ticks in ticks_deg.items()
+            },
+        },
+    )
+    chosen = {
+        "only_phase": phase,
+        "hold": pointing and json.dumps(asdict(pointing)),
+        "pointing": pointing_name([one for one in flown.phases if not one.attitude_deg]),
+        "consequence": consequence,
+        "requirement": criterion.allowed_probability if phase is None else None,
+        "finding": _finding(atlas),
+    }
+    return atlas.assign_attrs(answer_attributes(replace(flown, attitudes=study.attitudes), chosen))
+
+
+def with_best_attitude(study: Study, atlas: xr.Dataset) -> Study:
+    best_deg, phase = atlas["best_attitude_deg"].values.tolist(), atlas.attrs.get("only_phase")
+    held: Any = (
+        {"pointing": Pointing(**json.loads(atlas.attrs["hold"]))} if "hold" in atlas.attrs else {}
+    )
+    if phase is not None:
+        return study.with_phase(phase, attitude_deg=best_deg, **held)
+    phases = [one if one.attitude_deg else replace(one, **held) for one in study.phases]
+    return replace(study, phases=tuple(phases), attitudes=(best_deg,))
+
+
+def _clean_hold(hold: Any) -> Pointing:
+    pointing = clean_pointing(hold)
+    if pointing.spinning or pointing.towards == "tumbling":
+        raise InputError("a spin or tumble leaves no turn to choose. Hold an axis still.")
+    return pointing
+
+
+def _axis_number(pointing: Pointing) -> int:
+    return "xyz".index((pointing.axis or USUAL_AXES[pointing.towards])[1])
+
+
+def _as_flown(study: Study, only: str | None, pointing: Pointing | None) -> Study:
+    phases = list(study.phases)
+    if only is not None:
+        phases = [replace(named("phase", only, phases), attitude_deg=None)]
+    free = [one for one in phases if not one.attitude_deg and one.environments]
+    if not free:
+        raise InputError(
+            "no assessed phase is free to turn. Name a phase that has an environment, or remove "
+            "an attitude_deg."
+        )
+    for phase, part in ((one, part) for one in free for part in parts_present(study, one)):
+        if part.tracks_sun:
+            raise InputError(
+                f"part {part.name!r} tracks the Sun in phase {phase.name!r}, so each attitude "
+                "needs traces of its own. Fix the part for the atlas, or compare a few attitudes "
+                "with study.with_attitudes()."
+            )
+    for number, one in enumerate(phases):
+        if pointing and not one.attitude_deg:
+            with located(f"phase {one.name!r}"):
+                phases[number] = replace(one, pointing=pointing)
+    return replace(study, phases=tuple(phases))
+
+
+def _ticks_deg(steps_per_quarter: int, is_half_turn: bool) -> Array:
+    if is_half_turn:
+        return np.linspace(-90, 90, 2 * steps_per_quarter + 1)
+    return np.linspace(-180, 180, 4 * steps_per_quarter, endpoint=False)
+
+
+def _usual_deg(study: Study, axes: list[int]) -> Array:
+    """What the answer must not be worse than: the cardinal cases, and the study's own."""
+    if len(axes) == 3:
+        return np.array([*CARDINAL, *(one for one in study.attitudes if one not in CARDINAL)])
+    return np.outer([0.0, 90, 180, -90], np.eye(3)[axes[0]]) + 0.0
+
+
+def _quick_risk(criterion: Criterion) -> Risk:
+    layout, shields = criterion.layout, (criterion.bles, criterion.region_shields)
+    turning = AnyAttitude([one for one in layout.encounters if len(one.attitudes) > 1], *shields)
+    steady = [one for one in layout.encounters if len(one.attitudes) == 1]
+    same = expected_failures(steady, *shields, layout.shape)[0, :, :1].sum(axis=(2, 3))
+    return lambda attitudes_deg: (
+        same + turning.failures(_turns(attitudes_deg).as_matrix(), len(same))
+    )
+
+
+def _starts(mapped: Array, grid_deg: Array) -> tuple[Array, Array]:
+    """Attitudes to search from, and for each the weights on the phases of what is to be least."""
+    weights, starts, turns = [], [], _turns(grid_deg).as_quat()
+    varying = np.eye(len(mapped))[np.ptp(mapped, axis=1) > 0]
+    aims = [(np.ones(len(mapped)), STARTS), *((row, 1) for row in varying if len(varying) > 1)]
+    for (row, count), sign in product(aims, (1, -1)):
+        left = sign * row @ mapped
+        for _ in range(count):
+            weights.append(sign * row)
+            starts.append(left.argmin())
+            left[np.abs(turns @ turns[starts[-1]]) > np.cos(np.radians(APART_DEG / 2))] = np.inf
+    return grid_deg[starts], np.array(weights)
+
+
+def _polished_deg(
+    risk: Risk, starts_deg: Array, weights: Array, axes: list[int], step_deg: float
+) -> Array:
+    """A compass search from all of the starts at once, in ever smaller turns of the model."""
+    moves = np.concatenate([np.zeros((1, 3)), np.eye(3)[axes], -np.eye(3)[axes]])
+    found_deg = starts_deg
+    while (step_deg := 0.7 * step_deg) > FINEST_STEP_DEG:
+        trials_deg = np.stack([_moved_deg(found_deg, step_deg * move, axes) for move in moves], 1)
+        failures = risk(trials_deg.reshape(-1, 3)).reshape(-1, *trials_deg.shape[:2])
+        best = np.einsum("sp,pst->st", weights, failures).argmin(axis=1)
+        found_deg = trials_deg[np.arange(len(best)), best]
+    return found_deg.round(1) + 0.0
+
+
+def _moved_deg(attitudes_deg: Array, move_deg: Array, axes: list[int]) -> Array:
+    if len(axes) == 1:
+        return (attitudes_deg + move_deg + 180) % 360 - 180
+    moved = _turns(attitudes_deg) * Rotation.from_rotvec(move_deg, degrees=True)
+    matrices = moved.as_matrix()
+    # By hand, since scipy warns at a pitch of 90°. There, any yaw will do if the roll fits it.
+    yaw = np.arctan2(matrices[:, 1, 0], matrices[:, 0, 0])
+    rest = Rotation.from_rotvec(np.outer(-yaw, [0, 0, 1])).as_matrix() @ matrices
+    roll, pitch = (
+        np.arctan2(-rest[:, 1, 2], rest[:, 1, 1]),
+        np.arctan2(-rest[:, 2, 0], rest[:, 0, 0]),
+    )
+    return np.degrees(np.column_stack([roll, pitch, yaw]))
+
+
+def _turns(attitudes_deg: Array) -> Rotation:
+    return Rotation.from_euler("xyz", attitudes_deg, degrees=True)
+
+
+def _extremes(study: Study, tried_deg: Array, failures: Array) -> dict[str, xr.Variable]:
+    found: dict[str, xr.Variable] = {}
+    for name, pick in (("best", np.argmin), ("worst", np.argmax)):
+        overall, by_phase = pick(failures.sum(axis=0)), pick(failures, axis=1)
+        phases_deg = [
+            one.attitude_deg or tried_deg[n] for one, n in zip(study.phases, by_phase, strict=True)
+        ]
+        found |= {
+            f"{name}_attitude_deg": variable(
+                "rotation", tried_deg[overall], f"{name} attitude", "degree"
+            ),
+            f"{name}_failures": variable(
+                (), failures[:, overall].sum(), f"expected failures at the {name} attitude"
+            ),
+            f"phase_{name}_attitude_deg": variable(
+                ("phase", "rotation"), phases_deg, f"each phase's {name} attitude", "degree"
+            ),
+            f"phase_{name}_failures": variable(
+                "phase",
+                failures[np.arange(len(failures)), by_phase],
+                f"expected failures at each phase's {name} attitude",
+            ),
+        }
+    return found
+
+
+def _finding(atlas: xr.Dataset) -> str:
+    if np.isclose(atlas["best_failures"], atlas["worst_failures"], rtol=1e-9, atol=0):
+        return "The attitude makes no difference."
+    best, worst = (
+        f"{probability(atlas[f'{name}_failures'].item()):.3e} at "
+        f"{angles(tuple(atlas[f'{name}_attitude_deg'].values))}"
+        for name in ("best", "worst")
+    )
+    said = f"By full runs, the probability of failure is from {best} to {worst} (roll, pitch, yaw)."
+    if (error := atlas["map_error_share"].item()) > NOTABLE_ERROR:
+        said += (
+            f" The map misses those runs by up to {100 * error:.0f} % of its mean, since it blurs "
+            "streams and narrow views: a sharper optimum may lie nearby."
+        )
+    return said
