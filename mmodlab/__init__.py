@@ -70,7 +70,11 @@ __all__ = [
 
 # These load matplotlib or ipywidgets, or serve few studies, so they wait until they are used.
 _LAZY_MODULES = ("plots", "reentry", "widgets")
-_LAZY_NAMES = {"Bench": "mmodlab.bench.bench", "workbench": "mmodlab.widgets.app"}
+_LAZY_NAMES = {
+    "write_report": "mmodlab.bench.report",
+    "Bench": "mmodlab.bench.bench",
+    "workbench": "mmodlab.widgets.app",
+}
 
 
 def __getattr__(name: str) -> Any:

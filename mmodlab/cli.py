@@ -47,7 +47,13 @@ def main(arguments: list[str] | None = None) -> int:
             if arguments[:1] == ["lab"] and not {"-h", "--help"} & set(arguments):
                 return open_lab(*_split_lab_arguments(arguments[1:]))
             options = _parser().parse_args(arguments)
-            commands = {"run": _run, "inspect": _inspect, "new": _new, "reentry": _reentry}
+            commands = {
+                "run": _run,
+                "inspect": _inspect,
+                "new": _new,
+                "reentry": _reentry,
+                "report": _report,
+            }
             return commands[options.command](options)
     except InputError as error:
         print(f"mmodlab: {error}", file=sys.stderr)
@@ -68,10 +74,13 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True)
 
     run = commands.add_parser("run", help="print a study's risk table and verdict")
-    run.add_argument(
-        "study", metavar="STUDY", help=f"a study file, or one of {', '.join(sample_names())}"
-    )
     run.add_argument("--out", metavar="FILE.nc", help="also save the result as NetCDF")
+    report = commands.add_parser("report", help="write a study's report, as one HTML file")
+    report.add_argument("--out", metavar="FILE.html", help="default: the study's name, here")
+    for command in (run, report):
+        command.add_argument(
+            "study", metavar="STUDY", help=f"a study file, or one of {', '.join(sample_names())}"
+        )
 
     look = commands.add_parser("inspect", help="say what a mesh, environment or trajectory holds")
     look.add_argument("file", metavar="FILE", help="a file, or the folder of a MEM or ORDEM run")
@@ -86,7 +95,7 @@ def _parser() -> argparse.ArgumentParser:
         command.add_argument(
             "--regions", help="what names a mesh's regions: property, material, group or object"
         )
-    for command in (run, look, new, _reentry_parser(commands)):
+    for command in (run, report, look, new, _reentry_parser(commands)):
         command.add_argument(
             "--json", action="store_true", help="print one JSON object and nothing else"
         )
@@ -192,6 +201,19 @@ def _run(options: argparse.Namespace) -> int:
     if options.out is not None:
         save(result, options.out)
     print(json.dumps(_as_json(result)) if options.json else _as_text(study, result), flush=True)
+    return 0
+
+
+def _report(options: argparse.Namespace) -> int:
+    from mmodlab.bench import report  # no other command waits for the plots
+
+    study, path = load_study(options.study), options.out or f"{Path(options.study).stem}.html"
+    report.check_report_destination(path)
+    with located(options.study):
+        result = study.run()
+    report.write_report(study, path)
+    told = f"Wrote {path}. Verdict: {verdict(result)._outcome()}"
+    print(json.dumps({"report": path} | _as_json(result)) if options.json else told, flush=True)
     return 0
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from mmodlab.bench.figures import TITLES, full_figure
+from mmodlab.bench.report import write_report
 from mmodlab.bench.state import BenchState
 from mmodlab.errors import InputError, listed, located
 from mmodlab.formats.exports import CONTOUR_SUFFIXES, export
@@ -28,8 +29,8 @@ class Bench(BenchState):
     def export(self, path: PathLike, figure: str | None = None) -> None:
         """Write what the name's ending asks for, in place of any earlier file.
 
-        .toml is the study; .nc and .csv the result; .vtp and .vtk the contour; .png and .svg the
-        `figure` of that name.
+        .toml is the study; .nc and .csv the result; .vtp and .vtk the contour; .html the report;
+        .png and .svg the `figure` of that name.
         """
         suffix = Path(path).suffix.lower()
         if figure is not None:
@@ -40,6 +41,8 @@ class Bench(BenchState):
             save(self.result, path)
         elif suffix == ".csv":
             export(self.result, path)
+        elif suffix == ".html":
+            write_report(self.study, path)
         elif suffix in CONTOUR_SUFFIXES:
             export(self.contour(), path)
         elif suffix in PICTURE_SUFFIXES:
@@ -47,7 +50,7 @@ class Bench(BenchState):
         else:
             raise InputError(
                 f"{path}: end the name in .toml for the study, .nc or .csv for the result, .vtp or "
-                ".vtk for the contour, or .png or .svg for a figure."
+                ".vtk for the contour, .html for a report, or .png or .svg for a figure."
             )
 
 

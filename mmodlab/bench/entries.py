@@ -103,8 +103,7 @@ class Entry:
         if self._form == "file":
             return FILE_READERS[self.declared.metadata["kind"]](typed_path(typed))
         if self._form == "numbers":
-            words = re.split(r"[,;]?\s+|;", typed.strip("[]() "))
-            return self._clean([parse_number(word) for word in words if word])
+            return self._clean(parse_numbers(typed))
         if self._form == "toml":
             return self._clean(toml.parse(f"value = {typed}")["value"])
         return self._clean(parse_number(typed) if self._form == "number" else typed.strip())
@@ -151,6 +150,10 @@ def parse_number(typed: str) -> float:
         else ("Give a plain number, without a unit.")
     )
     raise InputError(f"{typed.strip()!r} is not a number. {cure}")
+
+
+def parse_numbers(typed: str) -> list[float]:
+    return [parse_number(word) for word in re.split(r"[,;]?\s+|;", typed.strip("[]() ")) if word]
 
 
 def typed_path(typed: str) -> Any:

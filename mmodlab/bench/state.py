@@ -19,7 +19,7 @@ from mmodlab.parameters import check_keys, clean_text
 from mmodlab.risk.tables import failures_by
 from mmodlab.study.layout import Layout
 from mmodlab.study.study import Study
-from mmodlab.trade import compare, difference_contour
+from mmodlab.trade import adopt, compare, difference_contour
 from mmodlab.trade.changes import describe_changes
 
 CURRENT = "Current"
@@ -90,6 +90,13 @@ class BenchState(Watched):
                     raise unknown(name.replace("reference", "pinned case"), chosen, known)
                 settings = replace(settings, **{name: None})  # type: ignore[arg-type]
         self._commit(settings, case)
+
+    def adopt(self, answer: xr.Dataset) -> None:
+        """Take up an atlas's best attitude, or a lightest design. The attitude cases stay."""
+        design, changes = adopt(self.design, answer), {}
+        if "best_attitude_deg" in answer and "only_phase" not in answer.attrs:
+            changes["attitude"] = design.attitudes[0]
+        self.change(design=design.with_attitudes(self.design.attitudes), **changes)
 
     def pin(self, name: str | None = None) -> str:
         """Keep the current case for comparing. Returns its name."""

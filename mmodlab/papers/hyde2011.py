@@ -53,6 +53,20 @@ GARAGE_FAILURES = _by_phase(garage=[8.01e-8, 1.43e-8, 9.44e-8, 1.97e-10, 7.50e-8
 
 _SHOT_COLUMNS = ["diameter_cm", "speed_km_s", "angle_deg", "density_g_cm3", "depth_cm"]
 
+# Table 4-6: the flux's standard deviation over its mean, by the samples' phases. Section 4.4.3.4
+# says that these are differences between flight paths, and not the environment's uncertainty.
+_AEROBRAKING = (
+    *(0.278 / 1.656, 0.278 / 1.658, 0.277 / 1.657, 0.276 / 1.656, 0.274 / 1.649),
+    *(0.274 / 1.646, 0.271 / 1.630, 0.245 / 1.451, 0.247 / 1.458),
+)
+FLUX_SIGMAS = {
+    "Earth to Mars transit": 0.570 / 4.138,
+    **{f"Mars aerobraking {n}": sigma for n, sigma in enumerate(_AEROBRAKING, start=1)},
+    "Mars orbit": 0.246 / 1.458,
+    "Mars departure orbit": 0.300 / 1.662,
+    "Mars to Earth transit": 0.603 / 3.898,
+}
+
 # Table 4-7. It gives no densities: these are the usual ones of nylon and of Al 2017-T4.
 SLA561V_SHOTS = pd.DataFrame(
     [

@@ -1,5 +1,6 @@
 """Figures: results in, matplotlib axes or a pyvista plotter out."""
 
+from mmodlab.plots.atlas_chart import attitude_map
 from mmodlab.plots.ballistic_curves import ballistic_limit, ballistic_limits
 from mmodlab.plots.contour_3d import contour_scene
 from mmodlab.plots.contour_picture import contour, show_contour
@@ -12,8 +13,10 @@ from mmodlab.plots.risk_charts import (
     failures_by_phase,
     failures_by_region,
 )
+from mmodlab.plots.trade_charts import mass_and_risk, sweep_curves, what_matters
 
 __all__ = [
+    "attitude_map",
     "ballistic_limit",
     "ballistic_limits",
     "comparison",
@@ -24,9 +27,12 @@ __all__ = [
     "failures_by_phase",
     "failures_by_region",
     "flux_by_size",
+    "mass_and_risk",
     "reentry_margins",
     "reentry_temperatures",
     "show_contour",
     "sky_map",
+    "sweep_curves",
     "v_beta",
+    "what_matters",
 ]

@@ -1,17 +1,20 @@
 """What the charts share: colours, scales, and labels that keep users' text as typed."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
+import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import PolyCollection
+from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, Locator, MaxNLocator, NullLocator
 
 from mmodlab.arrays import Array
+from mmodlab.errors import InputError
 from mmodlab.notation import scientific, shortened
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -103,6 +106,23 @@ def bars(ax: Axes, lengths: Sequence[float], colours: Sequence[str], are_upright
     along = np.outer(lengths, [0, 0, 1, 1])
     corners = np.stack([across, along] if are_upright else [along, across], axis=-1)
     ax.add_collection(PolyCollection(list(corners), facecolors=colours), autolim=False)
+
+
+def requirement_line(draw: Callable[..., Line2D], requirement: float) -> Line2D:
+    """`draw` is the axes' axhline or axvline."""
+    return draw(requirement, color="black", linestyle="--", linewidth=1)
+
+
+def check_answer(answer: Any, variable: str, function: str) -> None:
+    if not isinstance(answer, xr.Dataset) or variable not in answer:
+        raise InputError(f"this is not what mm.trade.{function} returns. Give that dataset.")
+
+
+def answer_title(ax: Axes, answer: xr.Dataset, *words: str | None) -> None:
+    """With the class of consequence, if the answer is of one."""
+    ax.set_title(
+        ", ".join(filter(None, [*words, answer.attrs.get("consequence")])), parse_math=False
+    )
 
 
 def say_none(ax: Axes, words: str) -> None:

@@ -6,7 +6,6 @@ import numpy as np
 import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from mmodlab.errors import InputError
@@ -18,6 +17,7 @@ from mmodlab.plots.axes import (
     name_rows,
     new_axes,
     number_ticks,
+    requirement_line,
     say_none,
 )
 from mmodlab.risk.tables import failures_along, failures_by
@@ -50,7 +50,7 @@ def failures_by_phase(result: xr.Dataset, ax: Axes | None = None) -> Axes:
         for number, failures in enumerate(by_shield)
     ]
     if "requirement" in result.attrs:
-        handles.append(_requirement_line(ax, result.attrs["requirement"]))
+        handles.append(requirement_line(ax.axvline, result.attrs["requirement"]))
         labels.append("allowed for the\nwhole mission")
     if by_shield.any():
         ax.set_xscale("log")
@@ -169,10 +169,6 @@ def comparison(results: Mapping[str, xr.Dataset], ax: Axes | None = None) -> Axe
     ax.set_xlabel("Probability of failure" + ("\n(dashed: allowed)" if requirements else ""))
     ax.grid(axis="x", color="0.9")
     return ax
-
-
-def _requirement_line(ax: Axes, requirement: float) -> Line2D:
-    return ax.axvline(requirement, color="black", linestyle="--", linewidth=1)
 
 
 def _angles_deg(result: xr.Dataset) -> list[list[float]]:

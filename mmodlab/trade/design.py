@@ -215,7 +215,7 @@ def _finding(answer: xr.Dataset, allowed: Array, criteria: list[Criterion]) -> s
     cure = f"Shield {listed(sorted(deciding))} is not sized here: strengthen it"
     return (
         f"No design within the bounds meets the limit. The safest weighs {outcome} "
-        f"The floor is set by {answer['population'].values[population]} in phase "
+        f"The floor is set by the {answer['population'].values[population]} flux in phase "
         f"{answer['phase'].values[phase].item()!r} ({100 * main.sum() / failures.sum():.0f} % of "
         f"those failures), most of all on region {region['region'].item()!r}. "
         f"{cure if deciding else 'Widen its bounds'}, or change that phase."

@@ -17,8 +17,9 @@ from mmodlab.trade.allotting import Options
 from mmodlab.trade.trials import Trials
 
 FIRST_TRIALS, TRIALS_PER_ROUND = 48, 24  # for each key that may change
-CURVE_STEPS, FINAL_STEPS = np.geomspace(0.15, 0.02, 5), np.geomspace(0.08, 0.0004, 12)
-CURVE_POINTS, ROUGH_CURVE_POINTS = 41, 9
+CURVE_STEPS, FINAL_STEPS = np.geomspace(0.12, 0.01, 8), np.geomspace(0.05, 0.0004, 11)
+CURVE_POINTS, ROUGH_CURVE_POINTS = 31, 16
+NEAR_FLOOR = 0.02  # the curve's last point but one has this much more risk than the safest
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +69,7 @@ class Search:
         ends = [options.lightest(), options.safest()]
         most, least = (options.totals(picks).max().clip(1e-30) for picks in ends)
         floor = (options.totals(ends[1]) + taken).max() - least
-        factors = floor + np.geomspace(most, least, count)[1:-1]
+        factors = floor + least + np.geomspace(most, NEAR_FLOOR * least, count - 1)[1:]
         between = [options.lightest_within(factor - taken) for factor in factors]
         return [ends[0], *(picks for picks in between if picks is not None), ends[1]]
 

@@ -12,7 +12,7 @@ from mmodlab.arrays import Array
 from mmodlab.environment.component import DENSITIES_G_CM3
 from mmodlab.errors import InputError, listed, located
 from mmodlab.parallel import in_turn
-from mmodlab.parameters import Range
+from mmodlab.parameters import Range, kind_name
 from mmodlab.risk.encounter import Modes, modes_of, regions_by_shield
 from mmodlab.risk.loads import loads_on
 from mmodlab.study.criteria import Criterion
@@ -25,16 +25,16 @@ from mmodlab.trade.answers import answer_attributes
 NODES = np.linspace(-5, 5, 21)  # in standard deviations; between them, log failures are straight
 FAINTEST = 1e-300
 
-Input = tuple[str, str]  # such as ("flux", "debris") or ("BLE", "aft")
+Input = tuple[str, str]  # such as ("flux", "debris") or ("BLE", "sla561v")
 Sigma = float | Mapping[str, float]
 
 
 @dataclass(frozen=True, eq=False)
 class _Term:
-    """The failures that one population causes to one kind of shield."""
+    """The failures that one population causes to one shield."""
 
     population: str
-    shield: str
+    equation: str  # shields that share one are wrong together
     flux_slopes: Array  # by phase: the rise in log failures for one sigma of flux
     logs: Array  # of failures (density node, BLE node, phase); one node where there is no doubt
 
@@ -45,7 +45,7 @@ class _Term:
 
     @property
     def _names(self) -> list[Input]:
-        return [("flux", self.population), ("density", self.population), ("BLE", self.shield)]
+        return [("flux", self.population), ("density", self.population), ("BLE", self.equation)]
 
     def failures(self, draws: Mapping[Input, Array]) -> Array:
         """For draws (sample, 1 or phase) of some inputs, in standard deviations."""
@@ -78,7 +78,8 @@ def uncertainty(
     population (flux and density) or by shield (critical diameter). A population's flux may in
     turn have a dict by phase. One with no `flux_sigma` takes that of its MEM or ORDEM files.
 
-    With `correlated`, a population's flux is high or low in all phases together.
+    With `correlated`, a population's flux is high or low in all phases together. Shields that use
+    the same equation always err together.
     """
     with located("credibility"):
         credibility = Range(above=0, at_most=0.999).clean(credibility)
@@ -90,8 +91,8 @@ def uncertainty(
     inputs = list(dict.fromkeys(one for term in terms for one in term.inputs))
     if not inputs:
         raise InputError(
-            "nothing that causes a failure is uncertain. Give flux_sigma, density_sigma or "
-            "ble_sigma, such as 0.2 for 20 %, or use runs of MEM or ORDEM that have sigma files."
+            "nothing that causes a failure is uncertain. Give a sigma to the flux, the density or "
+            "the BLE, or use runs of MEM or ORDEM that have sigma files."
         )
     draws = {
         one: _normal(seed, one, samples, 1 if correlated or one[0] != "flux" else len(study.phases))
@@ -154,7 +155,7 @@ def _terms(
             ratios = 1 + flux_sigmas[number] if is_given else up / own.clip(FAINTEST)
             factors = _factors(densities[number]), _factors(scatter)
             relative = _response(layout, population, regions, modes, *factors)
-            name = " or ".join(name for name, _ in modes)
+            name = " or ".join(sorted({kind_name(ble) for _, ble in modes}))
             logs = np.log((own * relative).clip(FAINTEST))
             terms.append(_Term(population, name, np.log(np.where(own > 0, ratios, 1)), logs))
 

@@ -1,6 +1,7 @@
 """Changing any value of a study by its path, such as "shields.aft.thickness_cm"."""
 
-from collections.abc import Callable, Mapping
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import fields, replace
 from typing import Any
 
@@ -40,6 +41,24 @@ def setter(whole: Any, path: str) -> Setter:
     return lambda value: _with(
         whole, {name: _set(name, one, value) for name, one in setters.items()}
     )
+
+
+def number_paths(study: Parameters) -> list[str]:
+    """Of the single numbers in a study's shields, phases and parts, each key's * first."""
+    found = [
+        path
+        for key in ("shields", "phases", "parts")
+        for path in _numbers(getattr(study, key), (key,))
+    ]
+    for_all = Counter((first, EVERY, *rest) for first, _, *rest in found)
+    return [".".join(path) for path in (*(one for one in for_all if for_all[one] > 1), *found)]
+
+
+def _numbers(whole: Any, path: tuple[str, ...]) -> Iterator[tuple[str, ...]]:
+    for name, child in _children(whole).items():
+        if isinstance(child, float) and isinstance(whole, Parameters):
+            yield (*path, name)
+        yield from _numbers(child, (*path, name))
 
 
 def _set(name: str, change: Setter, value: Any) -> Any:

@@ -11,6 +11,7 @@ from mmodlab.widgets.orbit import OrbitPanel
 from mmodlab.widgets.reentry import ReentryPanel
 from mmodlab.widgets.selection import SelectionPanel
 from mmodlab.widgets.shields import ShieldPanel
+from mmodlab.widgets.trades import TradePanel
 from mmodlab.widgets.verdict import VerdictPanel
 from mmodlab.widgets.view import ViewPanel
 
@@ -26,6 +27,7 @@ __all__ = [
     "ReentryPanel",
     "SelectionPanel",
     "ShieldPanel",
+    "TradePanel",
     "VerdictPanel",
     "ViewPanel",
 ]

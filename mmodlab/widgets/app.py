@@ -19,9 +19,11 @@ from mmodlab.widgets.orbit import OrbitPanel
 from mmodlab.widgets.panel import Panel
 from mmodlab.widgets.selection import SelectionPanel
 from mmodlab.widgets.shields import ShieldPanel
+from mmodlab.widgets.trades import TradePanel
 from mmodlab.widgets.verdict import VerdictPanel
 from mmodlab.widgets.view import ViewPanel
 
+TO_TRADES, FROM_TRADES = "Trade studies", "3D view"
 EDITORS = {
     "Shields": (ShieldPanel,),
     "Mission": (MissionPanel,),
@@ -41,7 +43,7 @@ PLOTS = {
 
 
 class Workbench(Panel):
-    """`bench` does from Python all that the controls do, and `view` is the 3D panel."""
+    """`bench` does from Python all that the controls do. `view` and `trades` are panels."""
 
     @property
     def study(self) -> Study:
@@ -55,9 +57,11 @@ class Workbench(Panel):
     def _build(self) -> list[Any]:
         styled(self, "app")
         message = Message(self._link, is_passing=True, is_input=False)
+        self._switch = button(self._link, TO_TRADES, message, self._switch_sides)
         actions = row(
             button(self._link, "Pin case", message, self._pin),
             button(self._link, "Reset", message, self.bench.reset),
+            self._switch,
             classes="actions",
         )
         verdict = self._embed(VerdictPanel)
@@ -66,7 +70,13 @@ class Workbench(Panel):
             self._embed(AttitudePanel), self._tabs(EDITORS), message, actions, classes="left"
         )
         right = column(self._embed(SelectionPanel), self.view, self._tabs(PLOTS), classes="right")
-        return [verdict, row(left, right, classes="body")]
+        self.trades: TradePanel = self._embed(TradePanel)
+        return [verdict, row(left, right, self.trades, classes="body")]
+
+    def _switch_sides(self) -> None:
+        to_trades = self._switch.description == TO_TRADES
+        self._switch.description = FROM_TRADES if to_trades else TO_TRADES
+        self._set_class("trading", to_trades)
 
     def _pin(self) -> str:
         self._link.refuse_if_stale("pinned")

@@ -68,8 +68,9 @@ class AttitudePanel(Panel):
         is_average = len(self.bench.study.attitudes) > 1
         for slider, box, angle in zip(self._sliders, self._boxes, self._angles_deg(), strict=True):
             wrapped = angle if abs(angle) <= 180 else (angle + 180) % 360 - 180
-            # Sending the rounded value back would pull the handle from under the mouse.
-            slider.show(slider.value if abs(slider.value - wrapped) < 1e-6 else wrapped)
+            # Sending a near value back would pull the handle from under the mouse, and the browser
+            # would answer a fraction with a whole number, as if the user had set that.
+            slider.show(slider.value if abs(slider.value - wrapped) <= 0.5 else round(wrapped))
             box.show("" if is_average else number_text(angle))
         self._set_class("averaged", is_average)
         self._remark.value = html.escape(self._remarks(is_average))

@@ -20,6 +20,7 @@ KINDS = {
     "netcdf": ("Result (NetCDF)", "result", (".nc",)),
     "csv": ("Result (CSV)", "result", (".csv",)),
     "vtk": ("Contour (VTK)", "contour", (".vtp", ".vtk")),
+    "report": ("Report (HTML)", "report", (".html",)),
     "pins": ("Pinned cases (CSV)", "comparison", (".csv",)),
     **{name: (f"Figure: {title}", name, (".png", ".svg")) for name, title in TITLES.items()},
 }

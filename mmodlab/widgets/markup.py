@@ -195,6 +195,12 @@ def region_numbers(contour: xr.Dataset, region: str) -> str:
     )
 
 
+def plain_table(heads: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
+    head = "".join(f"<th>{escape(one)}</th>" for one in heads)
+    body = "".join(f"<tr>{''.join(f'<td>{escape(one)}</td>' for one in row)}</tr>" for row in rows)
+    return f'<table class="mm-table"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'
+
+
 def comparison_table(table: pd.DataFrame) -> str:
     rows = "".join(
         f'<tr class="mm-case"><th>{escape(name)}</th><td>{case.probability_of_failure:.3e}</td>'
