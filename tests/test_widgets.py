@@ -432,6 +432,6 @@ def test_each_panel_works_alone(name):
     design = probe_study().with_shield("wall", mm.ble.SLA561V(thickness_cm=2))
     design = design.with_phase(HOSTILE, duration_yr=9, environments=[sporadic(flux_m2_yr=2)])
     panel.bench.change(design=design, attitude=2, phase="pass")
-    assert (state(panel) != before) == (name not in ("OpenPanel", "ExportPanel"))
+    assert (state(panel) != before) == (name not in ("OpenPanel", "ExportPanel", "TradePanel"))
     assert "mm-fault" not in shown(panel)
     panel.close()

@@ -68,19 +68,19 @@ class ArrayStore:
     def _shrink_to(self, most_bytes: float) -> None:
         """Removes the entries that have gone longest unused."""
         found = []
-        for file in self.folder.iterdir():
-            with suppress(OSError):  # another process may remove it first
-                status = file.stat()
-                is_being_written = time.time() - status.st_mtime < ABANDONED_S
-                if OWN_NAME.fullmatch(file.name) and file.suffix == SUFFIX:
-                    found.append((status.st_mtime_ns, status.st_size, file))
-                elif OWN_NAME.fullmatch(file.name) and not is_being_written:
-                    file.unlink()
-        for _, size, file in sorted(found, reverse=True):
+        with os.scandir(self.folder) as entries:
+            for entry in filter(lambda one: OWN_NAME.fullmatch(one.name), entries):
+                with suppress(OSError):  # another process may remove it first
+                    status = entry.stat()
+                    if entry.name.endswith(SUFFIX):
+                        found.append((status.st_mtime_ns, status.st_size, entry.name))
+                    elif time.time() - status.st_mtime > ABANDONED_S:
+                        (self.folder / entry.name).unlink()
+        for _, size, name in sorted(found, reverse=True):
             most_bytes -= size
             if most_bytes < 0:
                 with suppress(OSError):
-                    file.unlink()
+                    (self.folder / name).unlink()
 
 
 def _checksum(file: Path, content: bytes | memoryview) -> bytes:

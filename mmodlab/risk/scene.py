@@ -32,7 +32,8 @@ KEPT_SCENES = 16
 KEPT_POSES = 64  # a part that follows the Sun has up to 50
 KEPT_BEAM_BYTES = 400_000_000  # per scene
 KEPT_VIEW_BYTES = 400_000_000  # per scene
-FEWEST_STORED_PAIRS = 2_000_000  # of a sample and a beam; a slider's trail is not worth a file
+# A scene's first traces go to the store, and its large ones. A slider's trail is not worth it.
+ALWAYS_STORED, FEWEST_STORED_PAIRS = 6, 5_000_000  # pairs of a sample and a beam
 
 
 class Scene:
@@ -53,6 +54,7 @@ class Scene:
             KEPT_BEAM_BYTES, getsizeof=lambda beam: beam.nbytes
         )
         self._views: LRUCache[object, list[View]] = LRUCache(KEPT_VIEW_BYTES, _view_bytes)
+        self._trace_count = 0
         self._lock = RLock()
 
     @cached_property
@@ -147,10 +149,9 @@ class Scene:
         if (arrays := self._store.get(key)) is not None:
             return unpacked(arrays)
         traces = trace()
-        exposure = traces[0][0]
-        pair_count = len(exposure.samples.region) * len(exposure.beams)
-        # A large mesh takes long to assemble, however few the rays.
-        if pair_count + 50 * len(self.surface.region) >= FEWEST_STORED_PAIRS:
+        exposure, self._trace_count = traces[0][0], self._trace_count + 1
+        is_large = len(exposure.samples.region) * len(exposure.beams) >= FEWEST_STORED_PAIRS
+        if is_large or self._trace_count <= ALWAYS_STORED:
             self._store.put(key, packed(traces))
         return traces
 

@@ -16,7 +16,8 @@ from mmodlab.study.results import KG_M2_PER_G_CM2
 from mmodlab.trade.allotting import Options
 from mmodlab.trade.trials import Trials
 
-FIRST_TRIALS, TRIALS_PER_ROUND = 48, 24  # for each key that may change
+FIRST_TRIALS = 200
+TRIALS_PER_ROUND = 24  # for each key that may change
 CURVE_STEPS, FINAL_STEPS = np.geomspace(0.12, 0.01, 8), np.geomspace(0.05, 0.0004, 11)
 CURVE_POINTS, ROUGH_CURVE_POINTS = 31, 16
 NEAR_FLOOR = 0.02  # the curve's last point but one has this much more risk than the safest
@@ -39,8 +40,7 @@ class Search:
     def run(self) -> None:
         random = np.random.default_rng(0)
         for one in self.families:
-            key_count = len(one.bounds.keys)
-            spread = even_fractions(0, FIRST_TRIALS * key_count, range(min(key_count, 11)))
+            spread = even_fractions(0, FIRST_TRIALS, range(len(one.bounds.keys)))
             one.add(np.concatenate([one.bounds.corners, spread]))
 
         def try_near(aim: tuple[float, bool]) -> None:
