@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import run_files
 
 import mmodlab as mm
 
@@ -88,6 +89,14 @@ def isotropic(**changes):
 
 def sporadic(**changes):
     return mm.environment.Sporadic(**{"flux_m2_yr": 1, "mean_speed_km_s": 20, **SIZES, **changes})
+
+
+def ending_debris(folder):
+    """A run of ORDEM that has nothing of 1 cm or more."""
+    cells = run_files.ordem_cells(30)
+    flux = run_files.ordem_flux(cells, 12)
+    flux[..., 6:] = 0
+    return mm.read_environment(run_files.write_ordem(folder, cells, flux))
 
 
 def part(geometry, name="body", **more):

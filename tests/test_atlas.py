@@ -153,6 +153,8 @@ def test_slips_are_named(arguments, complaint):
 
 
 def test_what_cannot_be_mapped_is_refused():
+    with pytest.raises(mm.InputError, match="got a str in place of a study"):
+        attitude_atlas("smallsat")
     with pytest.raises(mm.InputError, match="no assessed phase is free"):
         attitude_atlas(study([box()], sporadic(), attitude_deg=(0, 0, 0)))
     with pytest.raises(mm.InputError, match="'body' tracks the Sun"):

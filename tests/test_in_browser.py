@@ -120,6 +120,15 @@ def test_the_workbench_on_a_hub(eev, tmp_path):
         expect(page.locator(".mm-in-view")).to_contain_text("LID TPS")
         drag(page, view, 120)
         after_change(view, pixels)
+
+        for name in ("Reset", "Trade studies", "Map attitudes"):
+            page.get_by_role("button", name=name, exact=True).click()
+        expect(page.locator(".mm-trade-chart").first).to_be_visible()
+        page.get_by_role("button", name="Adopt").first.click()
+        best = mm.trade.adopt(eev, mm.trade.attitude_atlas(eev))
+        expect_numbers_of(page, best)
+        expect(page.get_by_text("Adopted.")).to_be_visible()
+        expect(control(page, "Roll (°)")).to_have_value(f"{best.attitudes[0][0]:g}")
         assert red_text(page) == []
 
 

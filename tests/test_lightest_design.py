@@ -4,9 +4,20 @@ from dataclasses import replace
 from itertools import product
 
 import numpy as np
+import pandas as pd
 import pytest
-import run_files as runs
-from builders import ABLATOR, ablator_share, box, isotropic, near, plate, streams, study, total
+from builders import (
+    ABLATOR,
+    ablator_share,
+    box,
+    ending_debris,
+    isotropic,
+    near,
+    plate,
+    streams,
+    study,
+    total,
+)
 
 import mmodlab as mm
 from mmodlab.trade import adopt, lightest_design
@@ -44,6 +55,7 @@ def test_regions_share_the_risk_as_the_closed_form_says():
     assert [found[face] for face in ("-x", "-y", "-z")] == [0.1] * 3
     assert mm.verdict(design).passes and design["is_met"]
     assert total(adopt(three_faces(), design)) == near(mm.verdict(design).failures, 1e-12)
+    assert "wall" not in adopt(three_faces(), design).shields
 
     checked = 0
     for mass_kg, chance in zip(
@@ -54,6 +66,16 @@ def test_regions_share_the_risk_as_the_closed_form_says():
             assert mass_kg == near(2.57 * AREAS_M2 @ (best_cm + 0.1), 0.005)
             checked += 1
     assert checked > 10
+
+
+def test_a_design_saves_and_exports_as_the_run_that_it_is(tmp_path):
+    design = lightest_design(three_faces(), {"wall": THICKNESS})
+    mm.save(design, tmp_path / "design.nc")
+    assert adopt(three_faces(), mm.load(tmp_path / "design.nc")) == adopt(three_faces(), design)
+    mm.export(design, tmp_path / "design.csv")
+    assert pd.read_csv(tmp_path / "design.csv")["failures"].values == near(
+        design["failures"].values.ravel(), 1e-12
+    )
 
 
 def test_one_thickness_for_all_and_a_region_with_bounds_of_its_own():
@@ -119,7 +141,9 @@ def test_no_design_on_a_grid_that_keeps_the_rules_is_lighter(shield):
 
 def test_the_entry_debris_sets_the_garages_floor():
     garaged = mm.load_study("msr_eev_garage")
-    with pytest.warns(UserWarning, match="debris flux in phase 'EEV entry'.*'aft' is not sized"):
+    with pytest.warns(
+        UserWarning, match="debris flux in phase 'EEV entry'.*not sized here .shield 'aft'"
+    ):
         design = lightest_design(garaged, {"garage": GARAGE})
     entry = mm.verdict(garaged.run().sel(phase=["EEV entry"]))
     assert not design["is_met"] and not mm.verdict(design).passes
@@ -129,17 +153,24 @@ def test_the_entry_debris_sets_the_garages_floor():
 def test_bounds_that_are_too_tight_name_their_region():
     with pytest.warns(UserWarning, match=r"region '\+y'. Widen its bounds"):
         design = lightest_design(three_faces(), {"wall": {"thickness_cm": (0.1, 1)}})
-    assert settings(design)["+y"] == 1 and settings(design)["-y"] == 0.1
+    assert (
+        settings(design)["+y"] == near(1.02 ** (-1 / INDEX), 0.005)
+        and settings(design)["-y"] == 0.1
+    )
 
 
-def test_under_ordem_the_full_run_still_passes_with_nothing_to_spare(tmp_path):
-    cells = runs.ordem_cells(30)
-    debris = mm.read_environment(runs.write_ordem(tmp_path, cells, runs.ordem_flux(cells, 12)))
-    flown = study([plate(rotation_deg=(0, 90, 0))], debris, ABLATOR)
-    allowed = -np.expm1(-total(flown.with_shield("wall", mm.ble.SLA561V(thickness_cm=25))))
-    design = lightest_design(replace(flown, requirement=allowed), {"wall": THICKNESS})
+@pytest.mark.parametrize("thickness_cm", [5, 25, 52])
+def test_under_ordem_up_to_the_end_of_its_flux(tmp_path, thickness_cm):
+    debris = ending_debris(tmp_path)
+    flown = study([plate((0.01, 0.01), rotation_deg=(0, 90, 0))], debris, ABLATOR)
+    allowed = -np.expm1(
+        -total(flown.with_shield("wall", mm.ble.SLA561V(thickness_cm=thickness_cm)))
+    )
+    design = lightest_design(
+        replace(flown, requirement=allowed), {"wall": {"thickness_cm": (1, 60)}}
+    )
     assert mm.verdict(design).passes
-    assert settings(design) == near({"wall": 25}, 0.005)
+    assert settings(design) == near({"wall": thickness_cm}, 0.005)
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -182,6 +182,32 @@ def test_a_changed_input_or_function_or_a_damaged_case_is_run_again(tmp_path):
     assert [resumed(one) for one in own] == [0, 2, 0]
 
 
+def test_functions_that_differ_only_at_the_studys_own_density_are_told_apart(tmp_path):
+    shields = {
+        step: lambda v, a, density, step=step: np.where(density > step, 0.05, 0.1)
+        for step in (0.99, 1.01)
+    }
+    first, second = sweep(face_on(), {"shields.wall": shields}, store=tmp_path)[
+        "total_failures"
+    ].values
+    assert first == near(2**4.02 * second, 1e-9)
+
+
+def test_a_parameter_that_changes_nothing_is_pointed_out():
+    spare = replace(face_on(), shields={"wall": ABLATOR, "spare": ABLATOR})
+    with pytest.warns(UserWarning, match="^shields.spare.thickness_cm changes nothing[^_]*$"):
+        sweep(spare, {"shields.spare.thickness_cm": [1, 2], THICKNESS: [1, 2]})
+
+
+def test_a_class_is_swept_and_drawn_against_its_own_limit():
+    leaky = box(failure_modes=[mm.FailureMode(consequence="leak")])
+    classed = replace(face_on(), parts=[leaky], consequences={"leak": 1e-4}, requirement=0.1)
+    swept = sweep(classed, {THICKNESS: SIZES_CM[:3]})
+    curve, allowed = mm.plots.sweep_curves(swept, consequence="leak").lines
+    assert np.asarray(curve.get_ydata()) == near(-np.expm1(-EXPECTED[:3]), 1e-6)
+    assert allowed.get_ydata()[0] == 1e-4
+
+
 def test_progress_is_reported(monkeypatch):
     monkeypatch.setattr("mmodlab.parallel.QUIET_S", -1)
     told = []
@@ -229,6 +255,7 @@ def test_a_dask_cluster_finishes_though_a_worker_is_killed_midway(tmp_path):
         ({THICKNESS: [-1]}, {}, "every case failed.*-1 is out of range"),
         ({"attitudes": {"all": "cardinal", "one": [[0, 0, 0]]}}, {}, "number of attitudes"),
         ({THICKNESS: [1]}, {"executor": 4}, "executor: got a int"),
+        ({THICKNESS: [1]}, {"executor": ThreadPoolExecutor}, "that is a class"),
         ({THICKNESS: [1]}, {"store": __file__}, "store: .* cannot be written"),
         ({"size": [1]}, {"change": lambda base, size: None}, "Return the changed study"),
     ],

@@ -40,8 +40,9 @@ def test_atlas_is_adopted_at_its_exact_angles():
     adopt_buttons(app)[0].click()
     assert app.study == mm.trade.adopt(small(), atlas) and len(app.bench.design.attitudes) == 24
     assert headline(app.study) in shown(app) and STALE not in shown(app)
-    # A browser would send a fraction back rounded.
-    assert all(control(app, name).value % 1 == 0 for name in ("Roll", "Pitch", "Yaw"))
+    app.bench.change(attitude=[10.3, 0, 0])
+    control(app, "Roll").value = 10.000000000000002  # as a browser echoes it
+    assert app.study.attitudes == ((10.3, 0, 0),)
     control(app, "Hold").label = "+z to sun"
     assert STALE in shown(app)
     app.close()

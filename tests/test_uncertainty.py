@@ -12,6 +12,7 @@ from builders import (
     HOSTILE,
     ablator_share,
     box,
+    ending_debris,
     isotropic,
     near,
     plate,
@@ -138,6 +139,9 @@ def test_mems_sigma_files_are_used_unless_a_sigma_is_given(tmp_path):
     for name, flux in zip(("HiDensity", "LoDensity"), fluxes, strict=True):
         (tmp_path / name / "flux_std.txt").write_text(runs.mem_angular_text(cells, 0.3 * flux))
     flown = study([box()], mm.read_environment(tmp_path), ABLATOR)
+    assert (uncertainty(flown, flux_sigma={"meteoroid": {}}) == uncertainty(flown))[
+        "failures"
+    ].all()
     from_files, same, other = (
         uncertainty(flown, flux_sigma=one)["failures"].values for one in (None, 0.3, 0.1)
     )
@@ -153,8 +157,40 @@ def test_seeds_phases_and_populations():
     by_phase = probe.run()["failures"].mean("attitude").sum(["population", "region"]).values
     expected = by_phase[0] * 1.2 ** _normal(3, ("flux", "meteoroid"), 10_000) + by_phase[1]
     assert answer["failures"].values == near(expected, 1e-9)
-    assert "'debris' is taken as certain" in answer.attrs["finding"]
+    assert (
+        f"{100 * by_phase[1] / by_phase.sum():.1f} % of the failures have a flux"
+        in answer.attrs["finding"]
+    )
     mm.plots.what_matters(answer).figure.canvas.draw()
+
+
+@pytest.mark.parametrize("diameter_cm", [0.9, 1.02])
+def test_scatter_reaches_across_the_size_at_which_a_flux_ends(tmp_path, diameter_cm):
+    ending = study([box()], ending_debris(tmp_path), mm.ble.FixedDiameter(diameter_cm=diameter_cm))
+    answer = uncertainty(ending, ble_sigma=0.2)
+    weaker = mm.ble.FixedDiameter(diameter_cm=diameter_cm * 1.2**-1.6449)
+    assert answer["failures"].quantile(0.95).item() == near(
+        total(ending.with_shield("wall", weaker)), 0.1
+    )
+    assert (
+        answer["low_probability"] == 0 and answer["mean_probability"] < answer["high_probability"]
+    )
+
+
+def test_a_mode_that_never_fails_changes_nothing():
+    modes = [mm.FailureMode(consequence="leak")]
+    idle = mm.FailureMode(consequence="leak", shield="armour", regions=["+x", "+y", "+z"])
+    shields = {"wall": ABLATOR, "armour": mm.ble.FixedDiameter(diameter_cm=100)}
+    plain = replace(study([box()], isotropic()), shields=shields, consequences={"leak": 0.1})
+    first, second = (
+        uncertainty(
+            replace(plain, parts=[box(failure_modes=one)]), ble_sigma=0.2, consequence="leak"
+        )
+        for one in (modes, [*modes, idle])
+    )
+    assert second["failures"].values == near(first["failures"].values, 1e-6)
+    with pytest.raises(mm.InputError, match="'armour' decides no failure"):
+        uncertainty(plain, ble_sigma={"armour": 0.1})
 
 
 def test_a_class_is_judged_by_its_own_regions_and_limit():
@@ -171,11 +207,11 @@ def test_a_class_is_judged_by_its_own_regions_and_limit():
     [
         ({}, "nothing that causes a failure is uncertain"),
         ({"ble_sigma": 15}, "ble_sigma: 15 is out of range"),
-        ({"flux_sigma": -0.1}, "flux_sigma: -0.1 is out of range"),
+        ({"flux_sigma": 17}, "flux_sigma: 17 is out of range"),
         ({"flux_sigma": {"meteor": 0.1}}, "Did you mean 'meteoroid'"),
         ({"flux_sigma": {"meteoroid": {"flihgt": 0.1}}}, "'meteoroid': unknown phase"),
         ({"ble_sigma": {"wal": 0.1}}, "Did you mean 'wall'"),
-        ({"ble_sigma": 0.1, "samples": 1e4}, "samples: give a whole number"),
+        ({"ble_sigma": 0.1, "samples": 10}, "samples: 10 is out of range"),
         ({"ble_sigma": 0.1, "credibility": 90}, "credibility: 90 is out of range"),
     ],
 )

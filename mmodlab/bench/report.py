@@ -16,12 +16,14 @@ from mmodlab.bench.state import BenchState
 from mmodlab.errors import InputError, located
 from mmodlab.formats.files import PathLike, check_destination, first_bytes, replacing
 from mmodlab.notation import angles
+from mmodlab.orbits import Orbit
 from mmodlab.parameters import kind_name
 from mmodlab.plots.contour_3d import riskiest_view_deg
 from mmodlab.risk.tables import failures_by, risk_table
 from mmodlab.risk.verdict import Verdict, verdict
 from mmodlab.study.definition import parts_present
 from mmodlab.study.study import Study
+from mmodlab.trade.answers import check_study
 from mmodlab.trade.changes import describe_model
 
 MOST_CURVES, MOST_CONTOURS = 6, 3
@@ -40,8 +42,7 @@ def write_report(study: Study, path: PathLike) -> None:
 
     It needs no other file and no network, and runs no script.
     """
-    if not isinstance(study, Study):
-        raise InputError("the study comes first and the path second: write_report(study, path).")
+    check_study(study)
     check_report_destination(path)
     bench = BenchState(study)
     result, outcome = bench.result, verdict(bench.result)
@@ -86,18 +87,29 @@ def _inputs(study: Study, result: xr.Dataset) -> Iterator[str]:
     hashes = json.loads(result.attrs["input_sha256"])
     yield markup.pairs(
         hashes.items() or [("None", "The study was made in Python.")],
-        "Files, with their SHA-256 as they were read",
+        "Files, with their SHA-256 as read. Any later edits are in the study as run, at the end.",
         "hashes",
     )
     yield markup.pairs([(part.name, part._summary()) for part in study.parts], "Parts")
-    shields = [(name, describe_model(ble, None)) for name, ble in study.shields.items()]
+    in_use = {
+        *result["shield"].values,
+        *(one.shield for part in study.parts for one in part.failure_modes),
+    }
+    shields = [
+        (name, describe_model(ble, None) + " (no region uses it)" * (name not in in_use))
+        for name, ble in study.shields.items()
+    ]
     yield markup.pairs(shields, "Shields")
     phases = []
     for phase in study.phases:
         fluxes = ", ".join(f"{kind_name(one)} ({one.population})" for one in phase.environments)
         present = [one.name for one in parts_present(study, phase)]
         facts = [f"{phase._summary()}; flux: {fluxes}" if fluxes else "not assessed"]
-        facts += [f"held at {angles(phase.attitude_deg)}"] if phase.attitude_deg else []
+        if isinstance(phase.orbit, Orbit):
+            facts.append(f"inclination {phase.orbit.inclination_deg:g}°")
+        attitudes = [phase.attitude_deg] if phase.attitude_deg else study.attitudes
+        if fluxes and len(attitudes) == 1:
+            facts.append(f"roll, pitch and yaw {angles(attitudes[0])}")
         facts += [f"parts: {', '.join(present)}"] * (len(present) < len(study.parts))
         phases.append((phase.name, "; ".join(facts)))
     yield markup.pairs(phases, "Phases")

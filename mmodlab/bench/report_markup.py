@@ -20,7 +20,8 @@ body { max-width: 62em; margin: 2em auto; padding: 0 1em; background: white; col
 h2 { margin-top: 1.8em; border-bottom: 1px solid #ccc; }
 nav a { margin-right: 1.2em; color: #0072b2; }
 table { margin: 1em 0; border-collapse: collapse; font-variant-numeric: tabular-nums; }
-caption { padding: 0 0 0.3em; font-weight: 600; text-align: left; white-space: nowrap; }
+caption { padding: 0 0 0.3em; font-weight: 600; text-align: left; }
+.numbers caption { white-space: nowrap; }
 th, td { padding: 0.15em 1.2em 0.15em 0; border-top: 1px solid #e4e4e4; text-align: left;
   vertical-align: top; }
 tbody th { min-width: 11em; color: #555; font-weight: 400; }

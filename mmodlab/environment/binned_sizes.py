@@ -1,7 +1,7 @@
 """Cumulative flux between and beyond the few sizes at which a file gives it."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from mmodlab.arrays import Array
 USUAL_SLOPE = -3.0  # of flux against diameter, where one bin alone cannot say
 STEEPEST_SLOPE = 8.0
 LEAST_FIT_WIDTH = 0.25 * np.log(10)  # sampled spectra are too noisy for two neighbours to fit
+TABLE_STEP = np.log(10) / 11
 
 
 class SizeBins:
@@ -97,8 +98,22 @@ class CellLaws:
         """
         self._bins = bins
         self._flux_m2_yr = np.concatenate([flux_m2_yr, np.zeros_like(flux_m2_yr[:1])])
+        self._sums_m2_yr = self._flux_m2_yr.sum(axis=(1, 2))
         self._speed_bin, self._step_share = step_shares.argmax(axis=0), step_shares.max(axis=0)
         self._cubics = _log_cubics(bins.levels, flux_m2_yr) if has_own_curves else None
+
+    @cached_property
+    def table_cm(self) -> Array:
+        """Sizes to tabulate a sum over cells at. Just short of the edges, where a flux may end."""
+        levels = self._bins.levels
+        counts = np.ceil(np.diff(levels) / TABLE_STEP).astype(int)
+        inner = map(partial(np.linspace, endpoint=False), levels[:-1], levels[1:], counts)
+        return np.exp(np.concatenate([[levels[0] - 3], *inner, levels[-1:]]) - 1e-9)
+
+    def summed_m2_yr(self, diameters_cm: Array) -> Array:
+        """About the flux of all the cells together, and zero exactly where that is."""
+        own, share = self._bins.place(diameters_cm)
+        return self._sums_m2_yr[own + 1] * (1 - share) + share * self._sums_m2_yr[own]
 
     def fluxes_m2_yr(self, diameters_cm: Array) -> tuple[Array, Array]:
         """For diameters (step, any): the flux (step, any, cell), and its extrapolated part."""

@@ -36,11 +36,13 @@ def export(data: xr.Dataset | pd.DataFrame, path: PathLike) -> None:
         else:
             raise InputError(
                 "export a result or a table to a name that ends in .csv, or a contour to .vtp or "
-                ".vtk. mm.save writes NetCDF."
+                ".vtk. Of any other dataset, export one variable's to_dataframe(), or mm.save it."
             )
 
 
 def _rows(result: xr.Dataset) -> pd.DataFrame:
+    # A design's settings and curve would repeat every row.
+    result = result.drop_dims(set(result.dims) - {"consequence", *result["failures"].dims})
     if "consequence" in result.dims:  # as columns, since more rows would repeat the failures
         by_class = result["consequence_failures"]
         result = result.drop_dims("consequence").assign(

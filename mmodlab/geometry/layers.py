@@ -15,7 +15,7 @@ def covered_sides(points: Array, triangle: Array, piece: Array, surface: Surface
     """Whether another face covers the front and back of each point, shaped (variant, sample, side).
 
     Most models have no such faces. So the first variant, with one point of each `piece` that it
-    misses, decides in which triangles the others are tried.
+    misses, decides in which regions the others are tried.
     """
     shape = points.shape[:2]
     triangle, piece = (np.broadcast_to(one, shape).ravel() for one in (triangle, piece))
@@ -25,9 +25,9 @@ def covered_sides(points: Array, triangle: Array, piece: Array, surface: Surface
     is_tried = np.arange(len(piece)) < shape[1]
     is_tried[first[first < len(piece)]] = True
     covered[is_tried] = _covered(points[is_tried], triangle[is_tried], surface)
-    is_layered = np.zeros(len(surface.region), bool)
-    is_layered[triangle[covered[:, 0] | covered[:, 1]]] = True
-    if (is_left := is_layered[triangle] & ~is_tried).any():
+    is_layered = np.zeros(surface.region_count, bool)
+    is_layered[surface.region[triangle[covered[:, 0] | covered[:, 1]]]] = True
+    if (is_left := is_layered[surface.region[triangle]] & ~is_tried).any():
         covered[is_left] = _covered(points[is_left], triangle[is_left], surface)
     return covered.reshape(*shape, 2)
 

@@ -44,7 +44,8 @@ def attitude_map(
         if abs(pitch_deg) > 90:  # the same aim, by way of the other side
             pitch_deg, yaw_deg = np.copysign(180, pitch_deg) - pitch_deg, yaw_deg % 360 - 180
         place = (wrapped_deg.sum(), value) if failures.ndim == 1 else (yaw_deg, pitch_deg)
-        label = f"{name}: {scientific(value)} at {angles(tuple(attitude_deg))}"
+        label = f"{name}: {scientific(value)} failures at {angles(tuple(attitude_deg))}"
+        label += " (not the map's roll)" * (failures.ndim > 1 and name != roll)
         ax.plot(
             *place,
             marker,

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from mmodlab.errors import InputError
+from mmodlab.errors import InputError, unknown
 from mmodlab.notation import rounded, scientific
 from mmodlab.plots.axes import (
     COLOURS,
@@ -47,7 +47,7 @@ def mass_and_risk(design: xr.Dataset, ax: Axes | None = None) -> Axes:
         *ax.plot(mass_kg, np.ma.masked_equal([risk], 0), "o", color=colour(1), markersize=9),
         requirement_line(ax.axhline, allowed),
     ]
-    chosen = "lightest that meets it" if design["is_met"] else "safest, which misses it"
+    chosen = "lightest that meets it" if design["is_met"] else "nearest, which misses it"
     legend_beside(
         ax, handles, ["lightest for each risk", f"{chosen}:\n{rounded(mass_kg)} kg", "allowed"]
     )
@@ -96,9 +96,16 @@ def what_matters(answer: xr.Dataset, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def sweep_curves(sweep: xr.Dataset, ax: Axes | None = None) -> Axes:
-    """The probability of failure along a sweep's first parameter, with a curve for the others."""
+def sweep_curves(
+    sweep: xr.Dataset, ax: Axes | None = None, *, consequence: str | None = None
+) -> Axes:
+    """The probability of failure along a sweep's first parameter, with a curve for the others.
+
+    With `consequence`, it is that of one class.
+    """
     check_answer(sweep, "error", "sweep")
+    if consequence is not None:
+        sweep = _of_class(sweep, consequence)
     chances, is_failed = sweep["probability_of_failure"], sweep["error"].values != ""
     if not chances.ndim or chances[0].size > len(COLOURS) * len(LINE_STYLES):
         raise InputError(
@@ -144,6 +151,18 @@ def sweep_curves(sweep: xr.Dataset, ax: Axes | None = None) -> Axes:
     return ax
 
 
+def _of_class(sweep: xr.Dataset, name: str) -> xr.Dataset:
+    known = sweep["consequence"].values.tolist() if "consequence" in sweep.dims else []
+    if name not in known:
+        raise unknown("consequence", name, known)
+    own = sweep.sel(consequence=name)
+    failures = own["consequence_failures"].sum(["phase", "population", "region"]).mean("attitude")
+    own = own.assign(probability_of_failure=-np.expm1(-failures))
+    own.attrs = {"title": sweep.attrs.get("title", ""), "consequence": name}
+    allowed = own["consequence_requirement"]
+    return own if allowed.ndim else own.assign_attrs(requirement=allowed.item())
+
+
 def _text(label: Any) -> str:
     return f"{label:g}" if isinstance(label, float) else str(label)
 
@@ -151,6 +170,9 @@ def _text(label: Any) -> str:
 def _tidy(ax: Axes, along: np.ndarray) -> None:
     if along.min() > 0 and along.max() > 20 * along.min():
         ax.set_xscale("log")
+    low, high = ax.get_ylim()
+    if 0 < low < high < 2 * low:  # or rounding would look like a trend
+        ax.set_ylim(low / 1.4, high * 1.4)
     ax.grid(color="0.9")
     number_ticks(ax.xaxis)
     number_ticks(ax.yaxis)

@@ -3,21 +3,25 @@
 A run takes milliseconds for each shield. From a load, a trial takes a tenth of one.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
 from mmodlab.arrays import Array
-from mmodlab.environment.component import Component, FluxTable, OneLawComponent, SeparableFlux
+from mmodlab.environment.component import (
+    CellComponent,
+    Component,
+    FluxTable,
+    OneLawComponent,
+    SeparableFlux,
+)
 from mmodlab.environment.size_laws import is_law_of_mass
 from mmodlab.risk.encounter import Encounter, Modes, sharing_views, weakest
 from mmodlab.risk.view import View
 
-# Where each cell of the sky has a law of its own, their sum is tabulated at these sizes.
-TABLE_CM = np.geomspace(1e-3, 1e2, 61)
-FAINTEST = 1e-150
+SMOOTH_RATIO = 3  # between neighbours in a table, above which logarithms would mislead
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +31,8 @@ class Load:
     component: Component  # any one of those that were added up
     phases: list[int]
     # Shaped (phase, set of regions, speed, angle node). Under one law, impacts of its reference
-    # size or more. Otherwise the logarithm of impacts, with one more axis for TABLE_CM.
+    # size or more. Where each cell of the sky has its own, they are multiples of the cells' summed
+    # law, with one more axis for the sizes in its table.
     impacts: Array
 
     def failures(self, modes: Modes) -> Array:
@@ -50,14 +55,10 @@ class Load:
             impacts = self.impacts
             weights = weights * self.component.size_law.relative_flux(diameters_cm)[..., None]
         else:
-            steps = np.log(diameters_cm.clip(max=1e30) / TABLE_CM[0])
-            steps /= np.log(TABLE_CM[1] / TABLE_CM[0])
-            below = steps.clip(0, len(TABLE_CM) - 2).astype(int)
-            speed, node = np.indices(below.shape, sparse=True)
-            low, high = (self.impacts[:, :, speed, node, below + n] for n in (0, 1))
-            impacts = np.where(
-                low > np.log(FAINTEST), np.exp(low + (steps - below) * (high - low)), 0
-            )
+            assert isinstance(self.component, CellComponent)
+            laws = self.component.laws
+            impacts = _interpolated(self.impacts, laws.table_cm, diameters_cm)
+            weights = weights * laws.summed_m2_yr(diameters_cm)[..., None]
         return impacts.reshape(*impacts.shape[:2], -1) @ weights.reshape(diameters_cm.size, -1)
 
 
@@ -73,15 +74,22 @@ def loads_on(encounters: Sequence[Encounter], region_sets: Sequence[Array]) -> l
             impacts = one.duration_yr * one.case_share * _impacts_per_yr(one.component, areas_m2)
             _, by_phase = by_kind.setdefault(one.component.particles_key, (one.component, {}))
             by_phase[one.phase] = by_phase.get(one.phase, 0) + impacts
-    return list(_stacked(by_kind))
+    return [
+        Load(component, list(by_phase), np.array(list(by_phase.values())))
+        for component, by_phase in by_kind.values()
+    ]
 
 
-def _stacked(by_kind: dict[object, tuple[Component, dict[int, Array]]]) -> Iterator[Load]:
-    for component, by_phase in by_kind.values():
-        impacts = np.array(list(by_phase.values()))
-        if not isinstance(component, OneLawComponent):
-            impacts = np.log(impacts.clip(FAINTEST))
-        yield Load(component, list(by_phase), impacts)
+def _interpolated(table: Array, table_cm: Array, diameters_cm: Array) -> Array:
+    steps = np.interp(np.log(diameters_cm), np.log(table_cm), np.arange(len(table_cm)))
+    below = steps.astype(int).clip(max=len(table_cm) - 2)
+    speed, node = np.ogrid[: below.shape[0], : below.shape[1]]
+    low, high = (table[:, :, speed, node, below + n] for n in (0, 1))
+    is_smooth = (high < SMOOTH_RATIO * low) & (low < SMOOTH_RATIO * high)
+    ratios = np.divide(high, low, out=np.ones_like(low), where=is_smooth)
+    return np.where(
+        is_smooth, low * ratios ** (steps - below), low + (high - low) * (steps - below)
+    )
 
 
 def _areas_by_direction_m2(views: list[View], is_member: Array) -> Array:
@@ -99,8 +107,11 @@ def _areas_by_direction_m2(views: list[View], is_member: Array) -> Array:
 def _impacts_per_yr(component: Component, areas_m2: Array) -> Array:
     if isinstance(component, OneLawComponent):
         return _by_speed(component.flux_m2_yr, areas_m2)
-    slices = component.size_slices(TABLE_CM)
-    return np.stack([_by_speed(flux_m2_yr, areas_m2) for flux_m2_yr, _ in slices], axis=-1)
+    assert isinstance(component, CellComponent)
+    table_cm = component.laws.table_cm
+    impacts = [_by_speed(flux_m2_yr, areas_m2) for flux_m2_yr, _ in component.size_slices(table_cm)]
+    summed_m2_yr = component.laws.summed_m2_yr(table_cm)
+    return np.stack(impacts, axis=-1) / np.where(summed_m2_yr > 0, summed_m2_yr, 1)
 
 
 def _by_speed(flux_m2_yr: FluxTable, areas_m2: Array) -> Array:

@@ -1,10 +1,23 @@
-"""What the answers of the trade studies record."""
+"""What the trade studies take, and what their answers record."""
 
 from typing import Any
 
+from mmodlab.errors import InputError
 from mmodlab.study.layout import Layout
 from mmodlab.study.provenance import provenance, warn_of
 from mmodlab.study.study import Study
+
+
+def check_study(study: Any) -> None:
+    if not isinstance(study, Study):
+        raise InputError(
+            f"got a {type(study).__name__} in place of a study. Give one from mm.load_study, or "
+            "from mm.trade.adopt."
+        )
+
+
+def chance_of(consequence: str | None) -> str:
+    return "probability of " + ("failure" if consequence is None else repr(consequence))
 
 
 def answer_attributes(study: Study, chosen: dict[str, Any]) -> dict[str, Any]:

@@ -24,7 +24,7 @@ from mmodlab.study.definition import named, parts_present, pointing_name
 from mmodlab.study.layout import Layout
 from mmodlab.study.results import variable
 from mmodlab.study.study import Study
-from mmodlab.trade.answers import answer_attributes
+from mmodlab.trade.answers import answer_attributes, chance_of, check_study
 
 ANGLES = ("roll_deg", "pitch_deg", "yaw_deg")
 STARTS = 4  # for each of the whole mission's best and worst
@@ -51,6 +51,7 @@ def attitude_atlas(
     `hold` is a pointing, such as "sun" or `mm.orbits.Pointing(towards="sun", axis="+x")`. It takes
     the place of the phases' own, and only turns about its axis are tried.
     """
+    check_study(study)
     with located("step_deg"):
         step_count = round(90 / Range(at_least=3, at_most=90).clean(step_deg))
     with located("hold"):
@@ -102,7 +103,7 @@ def attitude_atlas(
         "pointing": pointing_name([one for one in flown.phases if not one.attitude_deg]),
         "consequence": consequence,
         "requirement": criterion.allowed_probability if phase is None else None,
-        "finding": _finding(atlas),
+        "finding": _finding(atlas, phase, consequence),
     }
     return atlas.assign_attrs(answer_attributes(replace(flown, attitudes=study.attitudes), chosen))
 
@@ -249,7 +250,7 @@ def _extremes(study: Study, tried_deg: Array, failures: Array) -> dict[str, xr.V
     return found
 
 
-def _finding(atlas: xr.Dataset) -> str:
+def _finding(atlas: xr.Dataset, phase: str | None, consequence: str | None) -> str:
     if np.isclose(atlas["best_failures"], atlas["worst_failures"], rtol=1e-9, atol=0):
         return "The attitude makes no difference."
     best, worst = (
@@ -257,7 +258,8 @@ def _finding(atlas: xr.Dataset) -> str:
         f"{angles(tuple(atlas[f'{name}_attitude_deg'].values))}"
         for name in ("best", "worst")
     )
-    said = f"By full runs, the probability of failure is from {best} to {worst} (roll, pitch, yaw)."
+    what = chance_of(consequence) + ("" if phase is None else f" in phase {phase!r} alone")
+    said = f"By full runs, the {what} is from {best} to {worst} (roll, pitch, yaw)."
     if (error := atlas["map_error_share"].item()) > NOTABLE_ERROR:
         said += (
             f" The map misses those runs by up to {100 * error:.0f} % of its mean, since it blurs "

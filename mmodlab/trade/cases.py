@@ -12,19 +12,19 @@ import numpy as np
 import xarray as xr
 
 from mmodlab.arrays import Array, digest
-from mmodlab.ble import calling
+from mmodlab.ble.calling import areal_density_g_cm2, is_built_in
 from mmodlab.errors import InputError
 from mmodlab.geometry.tracers import chosen_tracer
 from mmodlab.parallel import counting
+from mmodlab.risk.encounter import weakest
 from mmodlab.risk.stored_traces import Store
+from mmodlab.study.layout import Layout
 from mmodlab.study.provenance import MOST_FACES
 from mmodlab.study.study import Study
 from mmodlab.study.writer import StudyWriter
 
 MOST_UNDER_WAY = 256  # each carries its own copy of the study to a worker
 POLL_S = 0.5  # on Windows, an endless wait is deaf to Ctrl-C
-# Impacts at which a user's own BLE is tried, to tell whether it is the one of a kept result.
-PROBE = np.geomspace(0.1, 100, 120), np.arange(0.25, 90, 1.0), (0.5, 1.0, 2.0, 2.8, 4.0, 7.9)
 
 Outcome = xr.Dataset | str  # a result, or why there is none
 
@@ -34,7 +34,6 @@ class Cases:
     store: Store
     outcomes: dict[int, Outcome] = field(default_factory=dict)
     resumed_count: int = 0
-    _probed: dict[int, tuple[Any, str | None]] = field(default_factory=dict)  # the BLE keeps its id
 
     def run(self, makers: list[Callable[[], Study]], executor: Executor | None) -> None:
         with counting("Sweeping", len(makers)) as count_one:
@@ -58,7 +57,7 @@ class Cases:
         for number, make in enumerate(makers):
             try:
                 study = make()
-                key = self._key(study)
+                key = _key(study)
             except Exception as error:
                 finish(number, None, _told(error))
                 continue
@@ -68,34 +67,30 @@ class Cases:
             else:
                 yield number, key, study
 
-    def _key(self, study: Study) -> str | None:
-        """Of the study's content. None if it holds code whose changes could not be seen."""
-        models: list[Any] = [
-            one for phase in study.phases for one in (phase._trajectory, *phase.environments)
-        ]
-        models += [part.geometry for part in study.parts]
-        own_bles = [one for one in study.shields.values() if not calling.is_built_in(one)]
-        for ble in own_bles:
-            if id(ble) not in self._probed:
-                self._probed[id(ble)] = ble, _probe(ble)
-        probes = [self._probed[id(ble)][1] for ble in own_bles]
-        if None in probes or not all(type(one).__module__.startswith("mmodlab.") for one in models):
-            return None
-        writer = StudyWriter(Path(Path.cwd().anchor), MOST_FACES)
-        return digest("case", writer.text(study), writer.sha256_by_file, probes, chosen_tracer())
 
-
-def _probe(ble: Any) -> str | None:
-    speeds_km_s, angles_deg, densities_g_cm3 = PROBE
-    try:
-        with np.errstate(all="ignore"):
-            tables = [
-                calling.critical_diameters_cm(ble, speeds_km_s, angles_deg, one)
-                for one in densities_g_cm3
-            ]
-    except Exception:  # it need hold only for the study's own particles
+def _key(study: Study) -> str | None:
+    """Of the study's content. None if it holds code whose changes could not be seen."""
+    models: list[Any] = [part.geometry for part in study.parts]
+    models += [one for phase in study.phases for one in (phase._trajectory, *phase.environments)]
+    if not all(type(one).__module__.startswith("mmodlab.") for one in models):
         return None
-    return digest(*tables, calling.tested_speeds_km_s(ble), calling.areal_density_g_cm2(ble))
+    writer = StudyWriter(Path(Path.cwd().anchor), MOST_FACES)
+    text = writer.text(study)
+    return digest("case", text, writer.sha256_by_file, chosen_tracer(), *_own_answers(study))
+
+
+def _own_answers(study: Study) -> Iterator[Any]:
+    """All that a run would ask of the user's own BLEs."""
+    layout = Layout(study)
+    for name, ble in study.shields.items():
+        if not is_built_in(ble):
+            is_user = layout.region_shields == name
+            for consequence in study.consequences or {}:
+                is_user |= [name in names for names in layout.failing_shields(consequence)]
+            met = [one.component for one in layout.encounters if is_user[one.regions].any()]
+            for component in {one.particles_key: one for one in met}.values():
+                yield from weakest(component, ((name, ble),), component.density_g_cm3)
+            yield areal_density_g_cm2(ble)
 
 
 def run_case(study: Study) -> Outcome:

@@ -18,6 +18,7 @@ from mmodlab.study.layout import Layout
 from mmodlab.study.provenance import warn_of
 from mmodlab.study.results import variable
 from mmodlab.study.study import Study
+from mmodlab.trade.answers import chance_of, check_study
 from mmodlab.trade.design_search import Search
 from mmodlab.trade.trials import Bounds, Trials
 
@@ -40,8 +41,9 @@ def lightest_design(
     its BLE's design rules. Risk is averaged over the attitude cases, as in the verdict.
 
     The answer is the full run of that design, with its settings and the curve of mass against
-    risk. If no design meets the limits, it is the safest one, and a warning says what is to blame.
+    risk. If no design meets the limits, it is one near the safest, and a warning says why.
     """
+    check_study(study)
     with located("most_broken_share"):
         most_broken_share = Range(at_least=0, at_most=1).clean(most_broken_share)
     if study.requirement is None and not study.consequences:
@@ -110,7 +112,15 @@ def with_design(study: Study, answer: xr.Dataset) -> Study:
             check_keys(values, type(shields[shield]))
         ble = replace(shields[shield], **values)
         study = study.with_region_shield(name, ble) if is_region else study.with_shield(name, ble)
-    return study
+    return _without(study, set(layout.region_shields) - set(Layout(study).region_shields))
+
+
+def _without(study: Study, unused: set[str]) -> Study:
+    """A shield whose regions all have their own now would take edits, and change nothing."""
+    unused -= {name for part in study.parts if part.shadow_only for _, name in part._regions()}
+    parts = [replace(one, shield=None) if one.shield in unused else one for one in study.parts]
+    shields = {name: ble for name, ble in study.shields.items() if name not in unused}
+    return replace(study, parts=tuple(parts), shields=shields)
 
 
 def _sized_regions(layout: Layout, given: Any) -> list[tuple[Bounds, Array]]:
@@ -124,7 +134,7 @@ def _sized_regions(layout: Layout, given: Any) -> list[tuple[Bounds, Array]]:
     sized = []
     for name, keys in given.items():
         if name not in (*in_use, *deciding, *regions):
-            raise unknown("shield or region", name, [*in_use, *regions])
+            raise unknown("shield or region", name, dict.fromkeys([*in_use, *regions]))
         is_region = name in regions and name not in in_use
         shield = str(layout.region_shields[regions.index(name)]) if is_region else name
         with located(repr(name)):
@@ -199,22 +209,22 @@ def _finding(answer: xr.Dataset, allowed: Array, criteria: list[Criterion]) -> s
     by_criterion = _failures(answer)
     worst = (by_criterion.sum(axis=(1, 2, 3)) / allowed).argmax()
     failures, limit = by_criterion[worst], probability(allowed[worst])
-    of = f" of {answer['consequence'].values[worst - 1].item()!r}" if worst else " of failure"
+    what = chance_of(answer["consequence"].values[worst - 1].item() if worst else None)
     outcome = (
-        f"{rounded(answer['sized_mass_kg'].item())} kg, for a probability{of} of "
+        f"the sized shields weigh {rounded(answer['sized_mass_kg'].item())} kg, and the {what} is "
         f"{probability(failures.sum()):.3e}, where {limit:.3g} is allowed."
     )
     if answer["is_met"]:
-        return f"The lightest design weighs {outcome}"
+        return f"In the lightest design, {outcome}"
     phase, population = np.unravel_index(failures.sum(axis=2).argmax(), failures.shape[:2])
     main = failures[phase, population]
     region, criterion = answer.isel(region=main.argmax()), criteria[worst]
     deciding = set(criterion.bles[criterion.region_shields[main.argmax()]].bles)
     if region["is_sized"]:
         deciding.discard(criterion.layout.region_shields[main.argmax()])
-    cure = f"Shield {listed(sorted(deciding))} is not sized here: strengthen it"
+    cure = f"Strengthen what is not sized here (shield {listed(sorted(deciding))})"
     return (
-        f"No design within the bounds meets the limit. The safest weighs {outcome} "
+        f"No design within the bounds meets the limit. In the nearest, {outcome} "
         f"The floor is set by the {answer['population'].values[population]} flux in phase "
         f"{answer['phase'].values[phase].item()!r} ({100 * main.sum() / failures.sum():.0f} % of "
         f"those failures), most of all on region {region['region'].item()!r}. "

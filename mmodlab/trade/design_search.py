@@ -20,7 +20,7 @@ FIRST_TRIALS = 200
 TRIALS_PER_ROUND = 24  # for each key that may change
 CURVE_STEPS, FINAL_STEPS = np.geomspace(0.12, 0.01, 8), np.geomspace(0.05, 0.0004, 11)
 CURVE_POINTS, ROUGH_CURVE_POINTS = 31, 16
-NEAR_FLOOR = 0.02  # the curve's last point but one has this much more risk than the safest
+NEAR_FLOOR = 0.02  # more risk than the safest design, which may be far heavier for next to no gain
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,10 +58,15 @@ class Search:
         in_turn(try_near, aims, "Sizing shields")
 
     def best(self, room: Array) -> tuple[Array, bool]:
-        """The lightest picks that fit; or else the safest, and False."""
+        """The lightest picks that fit; or else the lightest near the floor, and False."""
         options = self.options()
-        picks = options.lightest_within(room)
-        return (options.safest(), False) if picks is None else (picks, True)
+        if (picks := options.lightest_within(room)) is not None:
+            return picks, True
+        safest = options.safest()
+        nearest = options.lightest_within(
+            np.maximum(room, (1 + NEAR_FLOOR) * options.totals(safest))
+        )
+        return safest if nearest is None else nearest, False
 
     def curve(self, count: int = CURVE_POINTS) -> list[Array]:
         """From the lightest picks to the safest, as all limits are tightened by one factor."""

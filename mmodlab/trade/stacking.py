@@ -60,8 +60,13 @@ def stacked(
     for name in ("warnings", "model_notes"):
         lines = [line for one in results for line in one.attrs.get(name, "").splitlines()]
         attributes[name] = "\n".join(dict.fromkeys(lines))
-    if not is_done.all():
-        attributes["finding"] = _failed_cases(errors, swept)
+    findings = [] if is_done.all() else [_failed_cases(errors, swept)]
+    findings += [
+        f"{one.attrs['long_name']} changes nothing in the result. Check that the study uses it."
+        for dim, one in swept.items()
+        if len(one) > 1 and is_done.all() and _is_the_same_along(answer, dim)
+    ]
+    attributes["finding"] = " ".join(findings)
     return answer.assign_attrs({name: one for name, one in attributes.items() if one != ""})
 
 
@@ -83,6 +88,11 @@ def _aligned(results: list[xr.Dataset]) -> list[xr.Dataset]:
         else one.reindex(labels, fill_value=fills)
         for one in results
     ]
+
+
+def _is_the_same_along(answer: xr.Dataset, dim: str) -> bool:
+    varying = [one for name, one in answer.variables.items() if dim in one.dims and name != dim]
+    return all((one == one.isel({dim: 0})).all() for one in varying)
 
 
 def _failed_cases(errors: list[str], swept: dict[str, xr.Variable]) -> str:

@@ -24,6 +24,7 @@ from mmodlab.study.layout import Layout
 from mmodlab.study.provenance import provenance, warn_of
 from mmodlab.study.results import variable
 from mmodlab.study.study import Study
+from mmodlab.trade.answers import check_study
 from mmodlab.trade.cases import Cases
 from mmodlab.trade.paths import setter
 from mmodlab.trade.stacking import OWN_NAMES, stacked
@@ -49,6 +50,7 @@ def sweep(
     folder `store` or else in the disk cache, and is not run again. A case that fails has its reason
     in `error` and infinite failures, so that it can never pass for a safe one.
     """
+    check_study(study)
     if not isinstance(parameters, Mapping) or not parameters:
         raise InputError('give values by path, as in {"shields.aft.thickness_cm": [1, 2, 3]}.')
     axes = {}
@@ -120,6 +122,8 @@ def _changed(study: Study, values: dict[str, Any], change: Callable[..., Study] 
 
 
 def _executor(given: Any) -> Executor | None:
+    if isinstance(given, type):
+        raise InputError(f"executor: that is a class. Make one, as in {given.__name__}().")
     if hasattr(given, "get_executor"):  # a dask Client
         return given.get_executor(pure=False)
     if given is not None and not hasattr(given, "submit"):

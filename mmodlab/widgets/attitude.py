@@ -45,7 +45,12 @@ class AttitudePanel(Panel):
         self.bench.change(attitude=angles_deg)
 
     def _slide(self, axis: int, angle_deg: float) -> None:
-        self._turn(axis, round(angle_deg, 6))  # the browser sends such as 55.00000000000003
+        angle_deg = round(angle_deg, 6)  # the browser sends such as 55.00000000000003
+        # It also echoes a handle that we have set, which has only whole degrees.
+        if len(self.bench.study.attitudes) > 1 or angle_deg != round(
+            _wrapped(self._angles_deg()[axis])
+        ):
+            self._turn(axis, angle_deg)
 
     def _turn_as_typed(self, axis: int, typed: str) -> None:
         self._turn(axis, parse_number(typed))
@@ -67,9 +72,8 @@ class AttitudePanel(Panel):
         self._choice.show(FREE if isinstance(chosen, tuple) else chosen)
         is_average = len(self.bench.study.attitudes) > 1
         for slider, box, angle in zip(self._sliders, self._boxes, self._angles_deg(), strict=True):
-            wrapped = angle if abs(angle) <= 180 else (angle + 180) % 360 - 180
-            # Sending a near value back would pull the handle from under the mouse, and the browser
-            # would answer a fraction with a whole number, as if the user had set that.
+            wrapped = _wrapped(angle)
+            # Sending a near value back would pull the handle from under the mouse.
             slider.show(slider.value if abs(slider.value - wrapped) <= 0.5 else round(wrapped))
             box.show("" if is_average else number_text(angle))
         self._set_class("averaged", is_average)
@@ -91,3 +95,7 @@ class AttitudePanel(Panel):
         elif len(held) > 1:
             remarks.append(f"{len(held)} phases hold their own attitudes.")
         return " ".join(remarks)
+
+
+def _wrapped(angle_deg: float) -> float:
+    return angle_deg if abs(angle_deg) <= 180 else (angle_deg + 180) % 360 - 180

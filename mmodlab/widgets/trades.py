@@ -1,6 +1,7 @@
 """The trade studies, each on a page of its own."""
 
 from collections import defaultdict
+from functools import partial
 from typing import Any
 
 import ipywidgets as widgets
@@ -12,8 +13,10 @@ from mmodlab.bench.trades import usual_bounds
 from mmodlab.errors import InputError
 from mmodlab.notation import angles, label_and_unit
 from mmodlab.orbits.pointing import AXES, Pointing
+from mmodlab.parameters import Range
 from mmodlab.study.study import Study
 from mmodlab.trade.paths import number_paths
+from mmodlab.trade.spreads import FLUX_SIGMAS, OTHER_SIGMAS
 from mmodlab.widgets import markup
 from mmodlab.widgets.controls import Choice, Field, Typed, or_all, refill, styled, words
 from mmodlab.widgets.panel import Panel
@@ -143,7 +146,9 @@ class UncertaintyPage(TradePage):
 
     def _compute(self) -> xr.Dataset:
         sigmas: Any = {
-            key: self._read(box, parse_number) / 100
+            key: self._read(
+                box, partial(_share, FLUX_SIGMAS if key == "flux_sigma" else OTHER_SIGMAS)
+            )
             for key, box in self._sigmas.items()
             if box.value.strip()
         }
@@ -216,6 +221,10 @@ PAGES = {
 def _offer_consequences(choice: Choice, study: Study) -> None:
     choice.offer(or_all("Any shield's failure", study.consequences or {}))
     choice.layout.display = None if study.consequences else "none"
+
+
+def _share(allowed: Range, typed_percent: str) -> float:
+    return Range(at_least=0, at_most=100 * allowed.at_most).clean(parse_number(typed_percent)) / 100
 
 
 def _label(key: str) -> str:
