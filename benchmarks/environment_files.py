@@ -4,6 +4,7 @@ Each reader is timed on a run of the usual size and on one about ten times as la
 numpy.loadtxt on the igloo's bare numbers. Run on an idle machine.
 """
 
+import os
 import statistics
 import sys
 import tempfile
@@ -72,6 +73,7 @@ def study_times_s(folder):
 
 
 def main():
+    os.environ["MMODLAB_CACHE_GB"] = "0"
     warnings.simplefilter("ignore", UserWarning)
     is_met = True
     with tempfile.TemporaryDirectory() as scratch:

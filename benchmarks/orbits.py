@@ -5,6 +5,7 @@ it in an orbit, with the dearest meteoroid model and, round the Earth, debris. N
 cached but the plain study's trace. Run on an idle machine.
 """
 
+import os
 import sys
 import time
 import warnings
@@ -59,6 +60,7 @@ def run_s(study, **changes):
 
 
 def main():
+    os.environ["MMODLAB_CACHE_GB"] = "0"
     warnings.simplefilter("ignore", UserWarning)
     study = mm.load_study("smallsat")
     even = mm.environment.Isotropic(

@@ -8,6 +8,7 @@ also given against the plain method of msr_eev.py, timed in the same run. Run on
 import asyncio
 import gc
 import itertools
+import os
 import statistics
 import sys
 import time
@@ -131,6 +132,7 @@ async def measure():
 
 
 def main():
+    os.environ["MMODLAB_CACHE_GB"] = "0"
     times_s, by_ble_s, before, after = asyncio.run(measure())
     plain_s = plain_method_s()
     print(f"plain method: {plain_s:.1f} s")

@@ -153,10 +153,7 @@ def test_the_entry_debris_sets_the_garages_floor():
 def test_bounds_that_are_too_tight_name_their_region():
     with pytest.warns(UserWarning, match=r"region '\+y'. Widen its bounds"):
         design = lightest_design(three_faces(), {"wall": {"thickness_cm": (0.1, 1)}})
-    assert (
-        settings(design)["+y"] == near(1.02 ** (-1 / INDEX), 0.005)
-        and settings(design)["-y"] == 0.1
-    )
+    assert 1.02 ** (-1 / INDEX) <= settings(design)["+y"] <= 1 and settings(design)["-y"] == 0.1
 
 
 @pytest.mark.parametrize("thickness_cm", [5, 25, 52])

@@ -1,6 +1,7 @@
 """Faces that lie too close together for rays to tell which one is hit."""
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from mmodlab.arrays import Array
 from mmodlab.geometry.directions import unit_vectors
@@ -9,13 +10,14 @@ from mmodlab.geometry.surface import RAY_OFFSET, Surface
 
 SAME_PLANE = RAY_OFFSET / 4
 ACROSS = unit_vectors(37.123, 33.789)  # in no plane that a model is likely to hold
+NEIGHBOURS = 24  # of a covered point, since a cover may be narrower than the pieces under it
 
 
 def covered_sides(points: Array, triangle: Array, piece: Array, surface: Surface) -> Array:
     """Whether another face covers the front and back of each point, shaped (variant, sample, side).
 
     Most models have no such faces. So the first variant, with one point of each `piece` that it
-    misses, decides in which regions the others are tried.
+    misses, decides where the others are tried: in the triangles near any point that is covered.
     """
     shape = points.shape[:2]
     triangle, piece = (np.broadcast_to(one, shape).ravel() for one in (triangle, piece))
@@ -25,10 +27,15 @@ def covered_sides(points: Array, triangle: Array, piece: Array, surface: Surface
     is_tried = np.arange(len(piece)) < shape[1]
     is_tried[first[first < len(piece)]] = True
     covered[is_tried] = _covered(points[is_tried], triangle[is_tried], surface)
-    is_layered = np.zeros(surface.region_count, bool)
-    is_layered[surface.region[triangle[covered[:, 0] | covered[:, 1]]]] = True
-    if (is_left := is_layered[surface.region[triangle]] & ~is_tried).any():
-        covered[is_left] = _covered(points[is_left], triangle[is_left], surface)
+    found = np.flatnonzero(covered[:, 0] | covered[:, 1])
+    if found.size:
+        tried, region = np.flatnonzero(is_tried), surface.region
+        tried = tried[np.isin(region[triangle[tried]], region[triangle[found]])]
+        _, nearby = KDTree(points[tried]).query(points[found], min(NEIGHBOURS, len(tried)))
+        is_layered = np.zeros(len(surface.region), bool)
+        is_layered[triangle[found]] = is_layered[triangle[tried[nearby]]] = True
+        if (is_left := is_layered[triangle] & ~is_tried).any():
+            covered[is_left] = _covered(points[is_left], triangle[is_left], surface)
     return covered.reshape(*shape, 2)
 
 

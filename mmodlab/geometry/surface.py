@@ -12,6 +12,7 @@ from mmodlab.geometry.directions import unit_vectors
 from mmodlab.geometry.mesh import Mesh, area_vectors, bisect, face_regions, split_into_triangles
 from mmodlab.geometry.sides import closed_bodies
 from mmodlab.geometry.tracers import TRACERS, Tracer
+from mmodlab.parallel import map_on_all_cores
 
 SLIVER_SHARE = 1e-14  # of a mesh's area, below which a triangle has none
 # Rays start this far off the surface, in half-sizes of the model: 40 float32 steps or more.
@@ -68,7 +69,7 @@ def assemble(placed: Sequence[PlacedMesh], tracer_name: str) -> Surface:
         if one.shadow_only:
             shadows_m.append(triangles_m)
             continue
-        inner_side, body = closed_bodies(vertices_m, corners)
+        inner_side, body = _bodies(one.mesh)
         region = region_count + face_regions(one.mesh)[face]
         # Later meshes outrank earlier ones; within a mesh, earlier faces outrank later ones.
         rank = face_count + len(one.mesh.faces) - face
@@ -117,6 +118,12 @@ def distinct_triangles(mesh: Mesh) -> tuple[Array, Array, Array]:
     return vertices_m, corners[has_area], face[first[has_area]]
 
 
+@lru_cache(maxsize=16)
+def _bodies(mesh: Mesh) -> tuple[Array, Array]:
+    """Kept, since a mesh is often in several scenes."""
+    return closed_bodies(*distinct_triangles(mesh)[:2])
+
+
 def _cut_where_near(shadows: Array) -> Array:
     """Cut up large shadowing triangles where they pass through the assessed parts' box.
 
@@ -142,7 +149,11 @@ def _sees_sky(centres: Array, inward_normals: Array, tracer: Tracer) -> Array:
     origins = (centres + RAY_OFFSET * inward_normals).astype(np.float32)
     sees_sky = np.zeros(len(centres), bool)
     oblique = unit_vectors([13, 73, 131, 197, 251, 311], [11, 53, 17, 47, 23, 59])
-    for direction in (*oblique, *-oblique):
+
+    def probe(direction: Array) -> Array:
         facing = np.flatnonzero(np.einsum("ij,j", inward_normals, direction) > 0.1)
-        sees_sky[facing[~tracer.blocked(origins[facing], direction)]] = True
+        return facing[~tracer.blocked(origins.take(facing, axis=0), direction)]
+
+    for seeing in map_on_all_cores(probe, [*oblique, *-oblique], "Checking closed bodies"):
+        sees_sky[seeing] = True
     return sees_sky

@@ -24,7 +24,9 @@ KG_M2_PER_G_CM2 = 10
 def variable(
     dims: str | tuple[str, ...], values: Any, long_name: str, units: str = "1"
 ) -> xr.Variable:
-    return xr.Variable(dims, np.asarray(values), {"units": units, "long_name": long_name})
+    attributes = {"units": units, "long_name": long_name}
+    # Without fastpath, xarray imports dask.array where that is installed, which takes 0.3 s.
+    return xr.Variable(dims, np.asarray(values), attributes, fastpath=True)
 
 
 def _case_coordinates(layout: Layout) -> dict[str, xr.Variable]:

@@ -31,7 +31,7 @@ class TradePage(Panel):
         buttons = [button(self._link, self._action, message, self._click)]
         if self._can_be_adopted:
             buttons.append(button(self._link, "Adopt", message, self._adopt))
-        self._flag, self._finding = words(classes="stale-flag"), words(classes="finding")
+        self._flag, self._finding = words(classes="changed"), words(classes="finding")
         self._image = styled(widgets.Image(format="svg+xml"), "trade-chart")
         self._image.layout.display = "none"
         self._table = words(classes="answer")
