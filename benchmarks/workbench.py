@@ -110,7 +110,7 @@ def census():
 
 async def measure():
     app = mm.workbench("msr_eev")
-    tabs = [one for one in controls(app) if isinstance(one, ipywidgets.Tab)][-1]
+    tabs = next(one for one in controls(app) if "Regions" in getattr(one, "titles", ()))
     makers, times_s = changes(app), {}
     for number, plot in enumerate(tabs.titles):
         tabs.selected_index = number

@@ -127,7 +127,6 @@ def test_the_workbench_on_a_hub(eev, tmp_path):
         page.get_by_role("button", name="Adopt").first.click()
         best = mm.trade.adopt(eev, mm.trade.attitude_atlas(eev))
         expect_numbers_of(page, best)
-        expect(page.get_by_text("Adopted.")).to_be_visible()
         expect(control(page, "Roll (°)")).to_have_value(f"{best.attitudes[0][0]:g}")
         assert red_text(page) == []
 

@@ -156,6 +156,14 @@ def test_bounds_that_are_too_tight_name_their_region():
     assert 1.02 ** (-1 / INDEX) <= settings(design)["+y"] <= 1 and settings(design)["-y"] == 0.1
 
 
+def test_a_floor_that_the_design_rules_set_is_blamed_on_them():
+    cloths = mm.ble.MultiShock(
+        bumpers_g_cm2=0.2, spacing_cm=30, wall_cm=0.2, wall_material="Al 2219-T87"
+    )
+    with pytest.warns(UserWarning, match="Safer ones break their BLE's design rules"):
+        lightest_design(three_faces(shields={"wall": cloths}), {"wall": {"wall_cm": (0.01, 5)}})
+
+
 @pytest.mark.parametrize("thickness_cm", [5, 25, 52])
 def test_under_ordem_up_to_the_end_of_its_flux(tmp_path, thickness_cm):
     debris = ending_debris(tmp_path)

@@ -104,6 +104,22 @@ def test_files_of_format_1_still_open():
     assert mm.verdict(saved).requirement == 1e-3
 
 
+def test_trade_studies_of_format_1_still_open_and_are_adopted():
+    folder = Path(__file__).parent / "fixtures" / "format_1"
+    probe = mm.load_study(folder / "probe.toml")
+    atlas, design, errors, swept = (
+        mm.load(folder / f"{name}.nc") for name in ("atlas", "design", "uncertainty", "sweep")
+    )
+    for answer, failures in (
+        (atlas, atlas["best_failures"].item()),
+        (design, mm.verdict(design).failures),
+    ):
+        assert mm.verdict(mm.trade.adopt(probe, answer).run()).failures == near(failures, 0.01)
+    own = mm.verdict(probe.run()).probability_of_failure
+    assert errors["nominal_probability"].item() == near(own, 0.01)
+    assert mm.verdict(swept.sel(times=1)).probability_of_failure == near(own, 0.01)
+
+
 def test_every_path_and_model_of_format_1_still_opens():
     folder = Path(__file__).parent / "fixtures" / "format_1"
     saved = mm.load(folder / "missions.nc")

@@ -89,7 +89,7 @@ def lightest_design(
     answer.coords["is_sized"] = variable("region", is_sized, "its shield was sized")
     mass_kg = result["shield_mass_kg"].values[is_sized].sum()
     answer["sized_mass_kg"] = variable((), mass_kg, "mass of the sized shields", "kg")
-    answer.attrs["finding"] = _finding(answer, allowed, criteria)
+    answer.attrs["finding"] = _finding(answer, search, criteria)
     warn_of(study, answer.attrs)
     if not answer["is_met"]:
         warn(answer.attrs["finding"])
@@ -205,8 +205,8 @@ def _curve(search: Search) -> dict[str, xr.Variable]:
     }
 
 
-def _finding(answer: xr.Dataset, allowed: Array, criteria: list[Criterion]) -> str:
-    by_criterion = _failures(answer)
+def _finding(answer: xr.Dataset, search: Search, criteria: list[Criterion]) -> str:
+    by_criterion, allowed = _failures(answer), search.allowed
     worst = (by_criterion.sum(axis=(1, 2, 3)) / allowed).argmax()
     failures, limit = by_criterion[worst], probability(allowed[worst])
     what = chance_of(answer["consequence"].values[worst - 1].item() if worst else None)
@@ -222,11 +222,15 @@ def _finding(answer: xr.Dataset, allowed: Array, criteria: list[Criterion]) -> s
     deciding = set(criterion.bles[criterion.region_shields[main.argmax()]].bles)
     if region["is_sized"]:
         deciding.discard(criterion.layout.region_shields[main.argmax()])
-    cure = f"Strengthen what is not sized here (shield {listed(sorted(deciding))})"
+    cure = "Widen its bounds"
+    if deciding:
+        cure = f"Strengthen what is not sized here (shield {listed(sorted(deciding))})"
+    elif search.is_held_back_by_rules(int(worst)):
+        cure = "Safer ones break their BLE's design rules: allow more spacing or heavier bumpers"
     return (
         f"No design within the bounds meets the limit. In the nearest, {outcome} "
         f"The floor is set by the {answer['population'].values[population]} flux in phase "
         f"{answer['phase'].values[phase].item()!r} ({100 * main.sum() / failures.sum():.0f} % of "
         f"those failures), most of all on region {region['region'].item()!r}. "
-        f"{cure if deciding else 'Widen its bounds'}, or change that phase."
+        f"{cure}, or change that phase."
     )

@@ -4,7 +4,7 @@ It takes no gradients, since ballistic limits have steps and their design rules 
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -105,6 +105,12 @@ class Search:
             one.failures[:, np.arange(len(own)), own].sum(axis=1)
             for one, own in self.by_family(picks)
         )
+
+    def is_held_back_by_rules(self, criterion: int) -> bool:
+        """Whether the bounds hold much safer designs, which break their BLEs' design rules."""
+        unruled = replace(self, most_broken_share=1.0)
+        least, ruled = (one.failures(one.options().safest())[criterion] for one in (unruled, self))
+        return bool((1 + NEAR_FLOOR) * least < ruled)
 
     def by_family(self, picks: Array) -> Iterator[tuple[Trials, Array]]:
         ends = np.cumsum([len(one.choices) for one in self.families])

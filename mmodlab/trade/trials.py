@@ -14,6 +14,8 @@ from mmodlab.risk.loads import Load, loads_on
 from mmodlab.study.criteria import Criterion
 from mmodlab.trade.sizing import mass_g_cm2
 
+DIGITS = 4  # so that a design which is copied from a table is the one that was run
+
 
 @dataclass(frozen=True, eq=False)
 class Bounds:
@@ -55,7 +57,8 @@ class Bounds:
         """Even in their logarithms, but for a key that may be 0."""
         ratios = self.highs / np.where(self.lows > 0, self.lows, 1)
         values = np.where(self.lows > 0, self.lows * ratios**point, self.highs * point**2)
-        return np.where(point == 1, self.highs, values.clip(self.lows, self.highs))
+        rounded = np.array([float(f"{one:.{DIGITS}g}") for one in values])
+        return np.where(point == 1, self.highs, rounded.clip(self.lows, self.highs))
 
     def ble(self, point: Array) -> Any:
         return replace(self.start, **dict(zip(self.keys, self.values(point).tolist(), strict=True)))

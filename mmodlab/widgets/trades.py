@@ -189,7 +189,8 @@ class SweepPage(TradePage):
         return trade.sweep(self.bench.study, values)
 
     def _follow(self) -> None:
-        if self._offered is not (study := self.bench._case.assembly.study):
+        study = self.bench._case.assembly.study
+        if self._offered is None or (self._is_shown and self._offered is not study):
             self._offered, paths = study, number_paths(study)
             for choice, _ in self._pairs:
                 choice.offer(or_all("Nothing", paths))
