@@ -161,7 +161,10 @@ def test_a_floor_that_the_design_rules_set_is_blamed_on_them():
         bumpers_g_cm2=0.2, spacing_cm=30, wall_cm=0.2, wall_material="Al 2219-T87"
     )
     with pytest.warns(UserWarning, match="Safer ones break their BLE's design rules"):
-        lightest_design(three_faces(shields={"wall": cloths}), {"wall": {"wall_cm": (0.01, 5)}})
+        lightest_design(
+            three_faces(shields={"wall": cloths}, requirement=1e-8),
+            {"wall": {"wall_cm": (0.01, 5)}},
+        )
 
 
 @pytest.mark.parametrize("thickness_cm", [5, 25, 52])

@@ -33,7 +33,10 @@ def attitude_map(
     if not failures.any():
         raise InputError("there are no failures to map. Choose another phase.")
     ax = ax or new_axes(7.5, 4.4)
-    (_curve if failures.ndim == 1 else _map)(ax, failures, roll)
+    if failures.ndim == 1:
+        _curve(ax, failures)
+    else:
+        _map(ax, failures, roll)
     own, prefix = (atlas, "") if phase is None else (atlas.sel(phase=phase), "phase_")
     for name, (marker, fill) in MARKS.items():
         attitude_deg, value = (
@@ -62,7 +65,7 @@ def attitude_map(
     return ax
 
 
-def _curve(ax: Axes, failures: xr.DataArray, roll: str) -> None:
+def _curve(ax: Axes, failures: xr.DataArray) -> None:
     turn = failures[failures.dims[0]]
     ax.plot([*turn.values, 180], [*failures.values, failures.values[0]], color=colour(0))
     ax.set(xlabel=f"{turn.attrs['long_name'].capitalize()} about the held axis (°)")
