@@ -87,6 +87,12 @@ def measure_here():
     }
 
 
+def timed_s(work):
+    started = time.perf_counter()
+    work()
+    return time.perf_counter() - started
+
+
 def peak_gb():
     units_per_gb = 1e9 if sys.platform == "darwin" else 1e6
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / units_per_gb

@@ -14,7 +14,7 @@ import warnings
 from dataclasses import replace
 from pathlib import Path
 
-from msr_eev import DIRECTIONS, in_new_process, peak_gb, plain_method_s
+from msr_eev import DIRECTIONS, in_new_process, peak_gb, plain_method_s, timed_s
 
 import mmodlab as mm
 
@@ -25,12 +25,6 @@ import station
 ELEMENTS = 150_000
 PLAIN_DIRECTIONS = 200
 ODD_ATTITUDES = [[17 * n, 34 + 7 * n, 51 * n] for n in range(24)]
-
-
-def timed_s(work):
-    started = time.perf_counter()
-    work()
-    return time.perf_counter() - started
 
 
 def write_runs(folder):

@@ -7,11 +7,11 @@ Run on an idle machine.
 import os
 import statistics
 import sys
-import time
 import warnings
 from functools import partial
 
 import numpy as np
+from msr_eev import timed_s
 
 import mmodlab as mm
 
@@ -19,12 +19,6 @@ LAYERS = {"wall_cm": (0.05, 1), "bumpers_g_cm2": (0.05, 1), "spacing_cm": (10, 3
 CLOTHS = mm.ble.MultiShock(
     bumpers_g_cm2=0.2, spacing_cm=10, wall_cm=0.2, wall_material="Al 2219-T87"
 )
-
-
-def timed_s(work):
-    started = time.perf_counter()
-    work()
-    return time.perf_counter() - started
 
 
 def main():

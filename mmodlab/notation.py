@@ -29,6 +29,12 @@ def label_and_unit(name: str) -> tuple[str, str]:
     return label, UNITS.get(ending, "")
 
 
+def labelled(name: str) -> str:
+    """Such as "Wall (cm)" from "wall_cm"."""
+    words, unit = label_and_unit(name)
+    return f"{words} ({unit})" if unit else words
+
+
 def scientific(value: float, digits: int = 3) -> str:
     """Such as 0.25, 120, 10⁻⁴ and 2.5×10⁻³."""
     mantissa, exponent = f"{value:.{digits - 1}e}".split("e")

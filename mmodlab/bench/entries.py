@@ -11,7 +11,7 @@ from mmodlab.arrays import ArrayData
 from mmodlab.ble.materials import MATERIALS, Material
 from mmodlab.errors import InputError
 from mmodlab.formats import toml
-from mmodlab.notation import label_and_unit
+from mmodlab.notation import labelled
 from mmodlab.parameters import Parameters, Range, study_key
 from mmodlab.study.reader import FILE_READERS
 from mmodlab.study.study import Study
@@ -32,8 +32,7 @@ class Entry:
 
     @property
     def label(self) -> str:
-        words, unit = label_and_unit(study_key(self.declared))
-        return f"{words} ({unit})" if unit else words
+        return labelled(study_key(self.declared))
 
     @property
     def hint(self) -> str:

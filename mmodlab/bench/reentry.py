@@ -1,11 +1,6 @@
 """A reentry case under trial, and its result."""
 
-import io
-
-import matplotlib
-from matplotlib.figure import Figure
-
-from mmodlab.bench.screen import PIXELS_PER_INCH, SCREEN_STYLE
+from mmodlab.bench.screen import svg_once
 from mmodlab.bench.watched import Watched
 from mmodlab.errors import InputError
 from mmodlab.formats.files import PathLike
@@ -43,10 +38,6 @@ class ReentryBench(Watched):
         self.show(self._opened)
 
     def svg(self, size_px: tuple[int, int]) -> bytes:
-        picture = io.BytesIO()
-        with matplotlib.rc_context(SCREEN_STYLE):
-            size_in = (size_px[0] / PIXELS_PER_INCH, size_px[1] / PIXELS_PER_INCH)
-            figure = Figure(size_in, layout="constrained")
-            reentry_temperatures(self.result, highlight=self.part, ax=figure.add_subplot())
-            figure.savefig(picture, format="svg", facecolor="white", metadata={"Date": None})
-        return picture.getvalue()
+        return svg_once(
+            lambda ax: reentry_temperatures(self.result, highlight=self.part, ax=ax), size_px
+        )

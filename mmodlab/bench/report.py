@@ -21,7 +21,7 @@ from mmodlab.parameters import kind_name
 from mmodlab.plots.contour_3d import riskiest_view_deg
 from mmodlab.risk.tables import failures_by, risk_table
 from mmodlab.risk.verdict import Verdict, verdict
-from mmodlab.study.definition import parts_present
+from mmodlab.study.definition import parts_present, shields_of_modes
 from mmodlab.study.study import Study
 from mmodlab.trade.answers import check_study
 from mmodlab.trade.changes import describe_model
@@ -91,10 +91,7 @@ def _inputs(study: Study, result: xr.Dataset) -> Iterator[str]:
         "hashes",
     )
     yield markup.pairs([(part.name, part._summary()) for part in study.parts], "Parts")
-    in_use = {
-        *result["shield"].values,
-        *(one.shield for part in study.parts for one in part.failure_modes),
-    }
+    in_use = {*result["shield"].values, *shields_of_modes(study)}
     shields = [
         (name, describe_model(ble, None) + " (no region uses it)" * (name not in in_use))
         for name, ble in study.shields.items()

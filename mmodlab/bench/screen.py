@@ -1,6 +1,7 @@
 """Charts drawn for the screen, over and over, as fast as matplotlib allows."""
 
 import io
+from collections.abc import Callable
 from typing import Any
 
 import matplotlib
@@ -67,6 +68,17 @@ class Screen:
         ax.yaxis.set_label_coords((15 - left) / across, 0.5)
         for bar in ax.child_axes:
             bar.yaxis.set_label_coords(1 + (right - 16) / across, 0.5, ax.transAxes)
+
+
+def svg_once(draw: Callable[[Axes], object], size_px: tuple[int, int]) -> bytes:
+    """For a chart that is drawn too seldom to need a `Screen`."""
+    picture = io.BytesIO()
+    with matplotlib.rc_context(SCREEN_STYLE):
+        size_in = (size_px[0] / PIXELS_PER_INCH, size_px[1] / PIXELS_PER_INCH)
+        figure = Figure(size_in, layout="constrained")
+        draw(figure.add_subplot())
+        figure.savefig(picture, format="svg", facecolor="white", metadata={"Date": None})
+    return picture.getvalue()
 
 
 def _wipe(ax: Axes) -> None:

@@ -1,29 +1,23 @@
-"""Where the forms of the trade studies start, and their answers as pictures for the screen."""
+"""Where the forms of the trade studies start."""
 
-import io
-from collections.abc import Callable
 from dataclasses import fields
-from typing import Any
 
-import matplotlib
 import xarray as xr
-from matplotlib.figure import Figure
 
-from mmodlab.bench.screen import PIXELS_PER_INCH, SCREEN_STYLE
 from mmodlab.ble.base import BLE
 from mmodlab.risk.tables import failures_by
+from mmodlab.study.definition import shields_of_modes
 from mmodlab.study.study import Study
 
 MOST_SHIELDS = 4
 SIZE_UNITS = ("_cm", "_g_cm2")
 REACH = 20  # times thinner and thicker
-CHART_PX = (720, 300)
 
 
 def usual_bounds(study: Study, result: xr.Dataset) -> dict[tuple[str, str], tuple[float, ...]]:
     """By shield and key, for the riskiest shields that have a mass. Those of a gap are empty."""
     by_risk = failures_by(result, "shield", "population").sum(axis=1).sort_values(ascending=False)
-    named_by_modes = {mode.shield for part in study.parts for mode in part.failure_modes}
+    named_by_modes = shields_of_modes(study)
     shields = [
         (name, ble)
         for name in by_risk.index[by_risk > 0]
@@ -39,13 +33,3 @@ def usual_bounds(study: Study, result: xr.Dataset) -> dict[tuple[str, str], tupl
                 ends = (float(f"{value * factor:.2g}") for factor in (1 / REACH, REACH))
                 bounds[name, key] = tuple(ends) if key in layers else ()
     return bounds
-
-
-def chart_svg(plot: Callable[..., Any], answer: xr.Dataset) -> bytes:
-    with matplotlib.rc_context(SCREEN_STYLE):
-        width_in, height_in = (one / PIXELS_PER_INCH for one in CHART_PX)
-        figure = Figure((width_in, height_in), layout="constrained")
-        plot(answer, figure.add_subplot())
-        picture = io.BytesIO()
-        figure.savefig(picture, format="svg", facecolor="white", metadata={"Date": None})
-    return picture.getvalue()

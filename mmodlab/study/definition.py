@@ -98,6 +98,11 @@ def parts_present(study: Definition, phase: Phase) -> list[Part]:
     return [part for part in study.parts if phase.parts is None or part.name in phase.parts]
 
 
+def shields_of_modes(study: Definition) -> set[str]:
+    """Those that a failure mode names, in place of its regions' own."""
+    return {mode.shield for part in study.parts for mode in part.failure_modes if mode.shield}
+
+
 def flown_attitude(study: Definition, phases: Sequence[Phase]) -> Attitude | None:
     """The attitude of `phases`, if they have just one. Held phases count if none is free."""
     held = {phase.attitude_deg for phase in phases}

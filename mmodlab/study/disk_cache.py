@@ -26,13 +26,13 @@ class DiskCache:
 
     def get(self, key: str) -> dict[str, Array] | None:
         store = _store()
-        return store.get(key) if store.most_bytes else None
+        return None if store is None else store.get(key)
 
     def put(self, key: str, arrays: Mapping[str, Array]) -> None:
-        store = _store()
+        if (store := _store()) is None:
+            return
         try:
-            if store.most_bytes:
-                store.put(key, arrays)
+            store.put(key, arrays)
         except OSError as error:
             if store.folder not in self._unwritable:
                 self._unwritable.add(store.folder)
@@ -55,7 +55,8 @@ def code_digest() -> str:
     return content.hexdigest()
 
 
-def _store() -> ArrayStore:
+def _store() -> ArrayStore | None:
+    """None if it is turned off."""
     typed = os.environ.get("MMODLAB_CACHE_GB") or str(USUAL_GB)
     with located("environment variable MMODLAB_CACHE_GB"):
         try:
@@ -63,5 +64,7 @@ def _store() -> ArrayStore:
         except ValueError:
             raise InputError(f"{typed!r} is not a number. Give one such as 0.5, or 0.") from None
         Range(at_least=0).clean(size_gb)
+    if not size_gb:
+        return None
     folder = os.environ.get("MMODLAB_CACHE") or user_cache_path("mmodlab", appauthor=False)
     return ArrayStore(Path(folder).expanduser(), code_digest(), 1e9 * size_gb)

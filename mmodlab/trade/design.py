@@ -14,6 +14,7 @@ from mmodlab.notation import rounded
 from mmodlab.parameters import Range, check_keys
 from mmodlab.risk.verdict import probability
 from mmodlab.study.criteria import Criterion
+from mmodlab.study.definition import shields_of_modes
 from mmodlab.study.layout import Layout
 from mmodlab.study.provenance import warn_of
 from mmodlab.study.results import variable
@@ -129,7 +130,7 @@ def _sized_regions(layout: Layout, given: Any) -> list[tuple[Bounds, Array]]:
         raise InputError('give them by shield, as in {"aft": {"thickness_cm": (0.5, 5)}}.')
     study, regions = layout.study, layout.region_names.tolist()
     in_use = list(dict.fromkeys(layout.region_shields.tolist()))
-    deciding = {mode.shield for part in study.parts for mode in part.failure_modes}
+    deciding = shields_of_modes(study)
     is_named = np.isin(regions, [name for name in given if name not in in_use])
     sized = []
     for name, keys in given.items():

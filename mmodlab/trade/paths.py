@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import fields, replace
 from typing import Any
 
-from mmodlab.errors import InputError, unknown
+from mmodlab.errors import InputError, located, unknown
 from mmodlab.parameters import Parameters
 
 EVERY = "*"
@@ -62,10 +62,8 @@ def _numbers(whole: Any, path: tuple[str, ...]) -> Iterator[tuple[str, ...]]:
 
 
 def _set(name: str, change: Setter, value: Any) -> Any:
-    try:
+    with located(name):
         return change(value)
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
 
 
 def _children(whole: Any) -> dict[str, Any]:

@@ -3,17 +3,19 @@
 import html
 import warnings
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import ipywidgets as widgets
 import xarray as xr
 
-from mmodlab.bench.trades import chart_svg
+from mmodlab.bench.screen import svg_once
 from mmodlab.errors import InputError, located
 from mmodlab.study.study import Study
 from mmodlab.widgets.controls import Message, Typed, button, row, styled, words
 from mmodlab.widgets.panel import Panel
 
+CHART_PX = (720, 300)
 OUT_OF_DATE = "The study or the form has changed since this answer. Compute it again."
 
 
@@ -71,7 +73,7 @@ class TradePage(Panel):
         self._finding.value = html.escape(answer.attrs.get("finding", ""))
         self._table.value = self._tabulate(answer)
         self._image.layout.display = "none"
-        self._image.value = chart_svg(type(self)._plot, answer)
+        self._image.value = svg_once(partial(type(self)._plot, answer), CHART_PX)
         self._image.layout.display = None
 
     def _adopt(self) -> str:

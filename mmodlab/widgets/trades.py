@@ -11,7 +11,7 @@ from mmodlab import plots, trade
 from mmodlab.bench.entries import number_text, parse_number, parse_numbers
 from mmodlab.bench.trades import usual_bounds
 from mmodlab.errors import InputError
-from mmodlab.notation import angles, label_and_unit
+from mmodlab.notation import angles, labelled
 from mmodlab.orbits.pointing import AXES, Pointing
 from mmodlab.parameters import Range
 from mmodlab.study.study import Study
@@ -229,4 +229,4 @@ def _share(allowed: Range, typed_percent: str) -> float:
 
 
 def _label(key: str) -> str:
-    return "{} ({})".format(*label_and_unit(key)).lower()
+    return labelled(key).lower()
