@@ -8,7 +8,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from mmodlab.errors import InputError, unknown
-from mmodlab.notation import rounded, scientific
+from mmodlab.notation import label_and_unit, labelled, rounded, scientific
 from mmodlab.plots.axes import (
     COLOURS,
     answer_title,
@@ -136,7 +136,7 @@ def sweep_curves(
         handles.append(requirement_line(ax.axhline, sweep.attrs["requirement"]))
         names.append("allowed")
     ax.set(yscale="log" if shown.count() else "linear", ylabel="Probability of failure")
-    ax.set_xlabel(first.attrs.get("long_name", first.name), parse_math=False)
+    ax.set_xlabel(_axis_label(first.attrs.get("long_name", first.name)), parse_math=False)
     _tidy(ax, places)
     if not is_number:
         ax.set_xticks(places, list(map(_text, first.values)), parse_math=False)
@@ -161,6 +161,14 @@ def _of_class(sweep: xr.Dataset, name: str) -> xr.Dataset:
     own.attrs = {"title": sweep.attrs.get("title", ""), "consequence": name}
     allowed = own["consequence_requirement"]
     return own if allowed.ndim else own.assign_attrs(requirement=allowed.item())
+
+
+def _axis_label(parameter: str) -> str:
+    """In words, over the path if it is one."""
+    key = parameter.rpartition(".")[2]
+    if not key.isidentifier() or not label_and_unit(key)[1]:
+        return parameter
+    return labelled(key) + f"\n{parameter}" * (key != parameter)
 
 
 def _text(label: Any) -> str:
