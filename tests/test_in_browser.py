@@ -24,7 +24,7 @@ from playwright.sync_api import expect
 import mmodlab as mm
 from mmodlab.plots.opengl import can_render
 
-WORKBENCH = "00_workbench.ipynb"
+WORKBENCH = "01_workbench.ipynb"
 expect.set_options(timeout=120_000)
 
 
@@ -156,7 +156,7 @@ def test_an_upload_without_the_proxy(tmp_path):
 def test_the_mars_notebook_shows_its_results(eev, tmp_path):
     every_cell_px = 6500
     with notebook_after_run_all(
-        "01_mars_sample_return.ipynb", tmp_path, height=every_cell_px
+        "03_mars_sample_return.ipynb", tmp_path, height=every_cell_px
     ) as page:
         shown = page.locator(".jp-OutputArea-output")
         expect(shown.locator("iframe")).to_have_count(1, timeout=PATIENCE_MS)
@@ -174,7 +174,7 @@ def test_reentry_panel_follows_its_controls(tmp_path):
             area_m2 = mm.reentry.verdict(case.run()).casualty_area_m2
         expect(page.locator(".mm-reentry .mm-chance").first).to_have_text(f"{area_m2:.2f} m²")
 
-    with notebook_after_run_all("05_reentry.ipynb", tmp_path, height=5000) as page:
+    with notebook_after_run_all("07_reentry.ipynb", tmp_path, height=5000) as page:
         case = mm.reentry.load_case("euve")
         expect_area_of(case)
         choose(page, "Fidelity", "As DAS 1.0")

@@ -16,7 +16,7 @@ from mmodlab.bundled import NOTEBOOKS
 
 ROOT = Path(__file__).resolve().parents[1]
 WIDGET = "application/vnd.jupyter.widget-view+json"
-WORKBENCH = "00_workbench.ipynb"
+WORKBENCH = "01_workbench.ipynb"
 
 
 def workbench_screenshot():
