@@ -5,6 +5,7 @@ from mmodlab.widgets.charts import ChartPanel
 from mmodlab.widgets.compare import ComparePanel
 from mmodlab.widgets.environments import EnvironmentPanel
 from mmodlab.widgets.export import ExportPanel
+from mmodlab.widgets.figure import FigurePanel
 from mmodlab.widgets.mission import MissionPanel
 from mmodlab.widgets.open import OpenPanel
 from mmodlab.widgets.orbit import OrbitPanel
@@ -21,6 +22,7 @@ __all__ = [
     "ComparePanel",
     "EnvironmentPanel",
     "ExportPanel",
+    "FigurePanel",
     "MissionPanel",
     "OpenPanel",
     "OrbitPanel",
