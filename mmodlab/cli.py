@@ -53,6 +53,7 @@ def main(arguments: list[str] | None = None) -> int:
                 "new": _new,
                 "reentry": _reentry,
                 "report": _report,
+                "reproduce": _reproduce,
             }
             return commands[options.command](options)
     except InputError as error:
@@ -95,7 +96,18 @@ def _parser() -> argparse.ArgumentParser:
         command.add_argument(
             "--regions", help="what names a mesh's regions: property, material, group or object"
         )
-    for command in (run, report, look, new, _reentry_parser(commands)):
+
+    papers = commands.add_parser("reproduce", help="redraw the papers, and score the agreement")
+    papers.add_argument(
+        "paper",
+        metavar="PAPER",
+        nargs="?",
+        help="hyde, ponce, bunte, brooks or ohara (default: all)",
+    )
+    papers.add_argument(
+        "--out", metavar="DIR", default="mmodlab-papers", help="default: %(default)s"
+    )
+    for command in (run, report, look, new, papers, _reentry_parser(commands)):
         command.add_argument(
             "--json", action="store_true", help="print one JSON object and nothing else"
         )
@@ -214,6 +226,19 @@ def _report(options: argparse.Namespace) -> int:
     report.write_report(study, path)
     told = f"Wrote {path}. Verdict: {verdict(result)._outcome()}"
     print(json.dumps({"report": path} | _as_json(result)) if options.json else told, flush=True)
+    return 0
+
+
+def _reproduce(options: argparse.Namespace) -> int:
+    from mmodlab.papers import index_page, reproduce, scoring  # no other command waits for these
+
+    counts = scoring.counts(reproduce(options.out, options.paper))
+    index = str(Path(options.out, index_page.INDEX))
+    meanings = counts.rename_axis(index=None, columns=None).to_string().splitlines()
+    lines = map("  ".join, zip(meanings, ["", *scoring.BASES.values()], strict=True))
+    told = "\n".join([*lines, f"\nOpen {index} for the figures, the tables and each miss's cause."])
+    facts = {"index": index, "counts": counts.to_dict("index")}
+    print(json.dumps(facts) if options.json else told, flush=True)
     return 0
 
 

@@ -38,7 +38,9 @@ img { width: 100%; }
 """
 
 
-def page(title: str, sections: Mapping[str, list[str]]) -> str:
+def page(
+    title: str, sections: Mapping[str, list[str]], *, policy: str = POLICY, style: str = ""
+) -> str:
     """`sections` holds what this module's other functions gave."""
     links = "".join(f'<a href="#s{n}">{escape(name)}</a> ' for n, name in enumerate(sections))
     body = "\n".join(
@@ -47,9 +49,9 @@ def page(title: str, sections: Mapping[str, list[str]]) -> str:
     )
     return (
         f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">{GENERATOR}\n'
-        f'<meta http-equiv="Content-Security-Policy" content="{POLICY}">\n'
+        f'<meta http-equiv="Content-Security-Policy" content="{policy}">\n'
         '<meta name="viewport" content="width=device-width">\n'
-        f"<title>{escape(title)}</title><style>{STYLE}</style></head>\n"
+        f"<title>{escape(title)}</title><style>{STYLE}{style}</style></head>\n"
         f"<body><h1>{escape(title)}</h1>\n<p>Micrometeoroid and orbital debris risk, by mmodlab, "
         f"which is not certified for flight.</p><nav>{links}</nav>\n{body}\n</body></html>\n"
     )

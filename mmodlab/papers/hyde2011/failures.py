@@ -1,0 +1,108 @@
+"""Sections 5.2 and 5.3: failures, bare and in the garage."""
+
+from collections.abc import Iterator, Mapping
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from mmodlab import Study, plots
+from mmodlab.papers.drawing import allowed_line, dots_by_row, legend_below, new_chart, new_figure
+from mmodlab.papers.hyde2011 import published
+from mmodlab.papers.hyde2011.layout import BARE, GARAGED, as_printed, side_by_side, with_total
+from mmodlab.papers.hyde2011.published import ENTRY, FAILURES, GARAGE_FAILURES, SIDES
+from mmodlab.papers.probes import sample, summed_to
+from mmodlab.papers.scoring import CALIBRATED, ERRATUM, EXACT, PREDICTED, Row, half_digit
+
+ENTRY_ERRATA = {
+    "forward": "It takes debris of about 3 mm, yet this is 37 % of Table 5-3's impacts of 1 mm.",
+    "aft": "Debris of about 0.5 mm is enough, and Table 5-4 has 4.55e-5 such impacts.",
+}
+CHOSEN_GAP = "The orbiter's gap was chosen after seeing these; others give 0.81 to 1.26."
+WITH_ENTRY = "Most of it is the entry's failures, which contradict the entry's impacts."
+
+
+def _table(study: Study, printed: pd.DataFrame, totals: Mapping[str, float]) -> pd.DataFrame:
+    failures = study.run()["failures"]
+    ours, theirs = with_total(as_printed(failures)[printed.columns]), with_total(printed)
+    by_case = summed_to(failures, "attitude")
+    ours.loc["Worst attitude", "total"] = by_case.max().item()
+    ours.loc["Best attitude", "total"] = by_case.min().item()
+    for name, total in totals.items():
+        theirs.loc[name, "total"] = total
+    return side_by_side(ours, theirs, ours.columns)
+
+
+def table_5_7(study: Study | None = None) -> pd.DataFrame:
+    """Expected failures. The entry row follows the report's counts of impacts, which its own
+    failures contradict."""
+    return _table(sample(BARE, study), FAILURES, published.FAILURE_TOTALS)
+
+
+def table_5_8(study: Study | None = None) -> pd.DataFrame:
+    """Expected failures in the garage, whose size is fitted to its total here."""
+    entry_only = FAILURES.mul(FAILURES.index == ENTRY, axis=0)
+    return _table(sample(GARAGED, study), entry_only.join(GARAGE_FAILURES), published.GARAGE_TOTALS)
+
+
+def figure_5_4(study: Study | None = None) -> Figure:
+    """Expected failures by phase and side, against Table 5-7."""
+    chosen = sample(BARE, study)
+    ours = with_total(as_printed(chosen.run()["failures"]))[SIDES]
+    figure, ax = new_chart("Figure 5-4. Failures by phase and side", 8, 4.6)
+    dots_by_row(ax, ours, with_total(FAILURES).reindex(ours.index), xlabel="Expected failures")
+    allowed_line(ax, chosen.requirement)
+    legend_below(figure, 4)
+    return figure
+
+
+def figure_5_5(study: Study | None = None) -> Figure:
+    """Failures per m² during entry. The stand-in's debris is the same to port and starboard, so
+    the report's hot spot on one side does not appear."""
+    contour = sample(BARE, study).contour(ENTRY)
+    figure = new_figure("Figure 5-5. Failures during entry", 10, 4)
+    views_deg = {"Aft shield": (-150, 20), "Forward shield": (-30, 20)}
+    for ax, (name, view_deg) in zip(figure.subplots(1, 2), views_deg.items(), strict=True):
+        side = contour.sel(element=contour["shield"] == name.split()[0].lower())
+        bare = side.drop_vars(["main_direction", "main_share"], errors="ignore")
+        plots.contour(bare, ax=ax, view_deg=view_deg).set_title(name, fontsize="medium")
+    return figure
+
+
+def _compared(table: pd.DataFrame, row: str, column: str) -> tuple[str, float, float]:
+    printed, ours = table.loc[row, [f"{column}, published", column]]
+    return f"Failures, {column}, {row}", printed, ours
+
+
+def rows() -> Iterator[Row]:
+    item, table = "Table 5-7", table_5_7()
+    for phase in published.PHASES[:-1]:
+        yield Row(item, *_compared(table, phase, "forward"), PREDICTED, 0.2)
+        yield Row(item, *_compared(table, phase, "aft"), CALIBRATED, 0.2, CHOSEN_GAP)
+    for side, note in ENTRY_ERRATA.items():
+        yield Row(item, *_compared(table, ENTRY, side), ERRATUM, 0.2, note)
+    for name in published.FAILURE_TOTALS:
+        yield Row(item, *_compared(table, name, "total"), CALIBRATED, 0.2, CHOSEN_GAP)
+    yield Row(
+        *(item, "The entry's total, against the sum of its printed parts", 5.14e-6),
+        *(FAILURES.loc[ENTRY].sum(), ERRATUM, half_digit(5.14e-6, 3), "Table 5-8 has 5.24e-6."),
+    )
+    yield from _garage_rows()
+
+
+def _garage_rows() -> Iterator[Row]:
+    item, table = "Table 5-8", table_5_8()
+    yield Row(
+        item,
+        *_compared(table, "Total", "garage"),
+        CALIBRATED,
+        0.05,
+        "Its radius is fitted to this.",
+    )
+    shares = table[["garage, published", "garage"]] / table.loc["Total"]
+    for phase in published.PHASES[:-1]:
+        printed, ours = shares.loc[phase, ["garage, published", "garage"]]
+        yield Row(item, f"Share of the garage's failures, {phase}", printed, ours, PREDICTED, 0.1)
+    sheltered = table.loc[list(published.PHASES[:-1]), SIDES].values.sum()
+    yield Row(item, "Failures of the vehicle inside the garage", 0, sheltered, EXACT, 0)
+    for name in published.GARAGE_TOTALS:
+        yield Row(item, *_compared(table, name, "total"), ERRATUM, 0.2, WITH_ENTRY)
