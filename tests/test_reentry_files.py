@@ -1,6 +1,7 @@
 """Cases as TOML and as spreadsheets, the command, and saved results."""
 
 import json
+import re
 import warnings
 from dataclasses import replace
 from pathlib import Path
@@ -185,7 +186,22 @@ def test_a_faulty_sheet_is_refused_with_its_file_and_place(tmp_path, old, new, m
 )
 def test_a_doubtful_sheet_is_read_with_a_warning(tmp_path, text, message):
     with pytest.warns(UserWarning, match=f"parts.csv: .*{message}"):
-        load_case(written(tmp_path, text))
+        doubtful = load_case(written(tmp_path, text))
+    assert re.match(f"parts.csv: .*{message}", verdict(run(doubtful)).warnings[0])
+
+
+def test_a_changed_case_keeps_its_files_warnings_and_gives_each_once(tmp_path):
+    written(tmp_path, CLEAN.replace("Lid,", "#Lid,"))
+    (tmp_path / "people.csv").write_text("latitude_deg,people\n-45,1000\n45,7000\n")
+    (tmp_path / "case.toml").write_text('parts = "parts.csv"\npopulation = "people.csv"\n')
+    with pytest.warns(UserWarning) as given:
+        read = load_case(tmp_path / "case.toml").with_entry(inclination_deg=98)
+        changed = read.with_settings(layers=1).with_material("Tank", "Iron")
+        skipped, people = verdict(changed.run()).warnings
+    assert len(given) == 2
+    assert skipped.startswith("case.toml: parts: parts.csv: line 6 starts with #")
+    assert people.startswith("people.csv: the table adds up to 8e+03 people")
+    assert verdict(changed.with_settings(population="gpw2020").run()).warnings == (skipped,)
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """A spacecraft's parts, its entry, and how to assess them."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -7,6 +8,7 @@ import xarray as xr
 
 from mmodlab.errors import located, warn
 from mmodlab.parameters import check_keys, folded
+from mmodlab.reentry.cautions import input_cautions
 from mmodlab.reentry.definition import Definition
 from mmodlab.reentry.materials import Material, find_material
 from mmodlab.reentry.motion import Entry
@@ -23,21 +25,22 @@ class Case(Definition):
 
     def run(self) -> xr.Dataset:
         """Each part's history and fate, and the risk on the ground."""
-        result = reentry_dataset(self)
+        result, said = reentry_dataset(self), input_cautions(self)
         for caution in result.attrs.get("warnings", "").splitlines():
-            warn(caution)
+            if caution not in said:
+                warn(caution)
         return result
 
     def with_settings(self, **changes: Any) -> "Case":
         """Change any of its keys, as in `with_settings(fidelity="das")`."""
         check_keys(changes, Case)
-        return replace(self, **changes)
+        return replace(self, **changes)._cautioned(self._file_cautions)
 
     def with_entry(self, **changes: Any) -> "Case":
         with located("entry"):
             check_keys(changes, Entry)
             entry = replace(self.entry, **changes)
-        return replace(self, entry=entry)
+        return self.with_settings(entry=entry)
 
     def with_part(self, name: str, /, **changes: Any) -> "Case":
         """Change those keys of a part, and no other: see `with_material`."""
@@ -51,7 +54,7 @@ class Case(Definition):
             return replace(part, inside=changed.name) if is_within else part
 
         parts = [changed if part is earlier else follow(part) for part in self.parts]
-        return replace(self, parts=tuple(parts))
+        return self.with_settings(parts=parts)
 
     def with_material(self, part: str, material: str | Material) -> "Case":
         """The same part in another outer material. Its mass changes with the density."""
@@ -63,3 +66,8 @@ class Case(Definition):
         if mass_kg is not None:
             mass_kg += outer.mass_kg * (found.density_kg_m3 / outer.material.density_kg_m3 - 1)
         return self.with_part(part, material=material, mass_kg=mass_kg)
+
+    def _cautioned(self, file_cautions: Iterable[str]) -> "Case":
+        """Only for a case that has just been made."""
+        object.__setattr__(self, "_file_cautions", tuple(file_cautions))
+        return self

@@ -26,7 +26,14 @@ def cautions(case: Definition, fates: Mapping[str, Fate]) -> list[str]:
         for part in case.parts
         for doubt in (*_of_part(case, part), *_of_housing(part, fates[part.name], held[part.name]))
     ]
-    return [*_of_flight(case), *of_parts]
+    return [*input_cautions(case), *_of_flight(case), *of_parts]
+
+
+def input_cautions(case: Definition) -> list[str]:
+    """The warnings that were given as its files were read."""
+    source = None if isinstance(case.population, str) else case.population.source
+    of_people = [f"{source.path.name}: {one}" for one in source.cautions] if source else []
+    return [*case._file_cautions, *of_people]
 
 
 def _of_flight(case: Definition) -> Iterator[str]:

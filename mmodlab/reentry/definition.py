@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar
 
 from mmodlab.errors import InputError, located, unknown
 from mmodlab.parameters import (
@@ -37,6 +38,9 @@ USUAL_SPACECRAFT_KG_M3 = 300.0  # EUVE's, over its envelope
 @dataclass(frozen=True, kw_only=True)
 class Definition(Parameters):
     """`Case` adds what can be done with it."""
+
+    # What was warned of as its files were read. Not a field, so that no file holds it.
+    _file_cautions: ClassVar[tuple[str, ...]] = ()
 
     title: str = text("What results call it", "Reentry")
     notes: tuple[str, ...] = texts("Remarks that results keep", ())

@@ -1,5 +1,7 @@
 """A CSV file of people by latitude."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from mmodlab.arrays import Array
@@ -32,10 +34,12 @@ def read_population(path: PathLike) -> PopulationTable:
         areas_km2 = band_areas_km2(south_deg, north_deg)
         densities_km2 = amounts / areas_km2 if amount == "people" else amounts
         if not WORLD_PEOPLE[0] < (everyone := densities_km2 @ areas_km2) < WORLD_PEOPLE[1]:
-            warn(
+            doubt = (
                 f"the table adds up to {everyone:.3g} people, where the world has 8e9. Count "
                 "single people, and take a density over land and sea together."
             )
+            warn(doubt)
+            source = replace(source, cautions=(doubt,))
     population = PopulationTable(south_deg, north_deg, densities_km2)
     population._read_from(source)
     return population

@@ -1,5 +1,7 @@
 """Reading a reentry case."""
 
+import os
+import warnings
 from collections.abc import Sequence
 from dataclasses import fields
 from pathlib import Path
@@ -32,6 +34,25 @@ def load_case(name_or_path: PathLike, materials: Sequence[Material] = ()) -> Cas
     own = tuple(materials)
     if not all(isinstance(one, Material) for one in own):
         raise InputError("materials: give a list of mm.reentry.Material.")
+    try:
+        with warnings.catch_warnings(record=True) as given:
+            warnings.simplefilter("always", UserWarning)
+            case = _read(path, own)
+    finally:
+        for one in given:
+            warnings.warn(one.message, stacklevel=2)
+    said = [str(one.message) for one in given if one.category is UserWarning]
+    return case._cautioned(_to_keep(said, case, path.parent))
+
+
+def _to_keep(said: list[str], case: Case, folder: Path) -> list[str]:
+    """Without the folder, and without those that the population table keeps for itself."""
+    source = None if isinstance(case.population, str) else case.population.source
+    kept = [one for one in said if not (source and one.endswith(source.cautions))]
+    return [one.replace(f"{folder}{os.sep}", "") for one in kept] if folder.name else kept
+
+
+def _read(path: Path, own: tuple[Material, ...]) -> Case:
     if path.suffix.lower() != ".toml":
         keys = _sheet_keys(path, own, {})
         with located(path):
