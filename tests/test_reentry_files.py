@@ -296,7 +296,7 @@ def every_key():
         breakup_altitude_km=75,
         initial_temperature_k=280,
         energy_threshold_j=10,
-        population=PopulationTable([-90, 0], [0, 90], [4, 27]),
+        population=PopulationTable(south_deg=[-90, 0], north_deg=[0, 90], people_per_km2=[4, 27]),
         entry=Entry(inclination_deg=98, speed_km_s=7.8, flight_path_deg=-1, latitude_deg=20),
         parent=PARENT,
         materials=[replace(MATERIALS["Copper"], name="Dull", emissivity=0.2)],

@@ -29,6 +29,10 @@ def test_each_fidelity_has_its_own_area_law(sizes, orsat_m2, das_m2):
         assert alone(part, fidelity=fidelity)["casualty_area_m2"].item() == near(3 * area_m2, 1e-12)
 
 
+def bands(south_deg, north_deg, people_per_km2):
+    return PopulationTable(south_deg=south_deg, north_deg=north_deg, people_per_km2=people_per_km2)
+
+
 def test_gentle_pieces_count_only_without_the_threshold():
     beads = ball("bead", "Tungsten", 0.005, quantity=30)
     result, without = (run(case(TANK, beads, energy_threshold_j=joules)) for joules in (15, 0))
@@ -66,12 +70,12 @@ def test_time_over_each_band_matches_points_along_the_orbit(inclination_deg):
     along = np.linspace(0, 2 * math.pi, 400_000, endpoint=False) + 1e-6
     latitudes_deg = np.degrees(np.arcsin(math.sin(math.radians(inclination_deg)) * np.sin(along)))
     counted = densities[np.digitize(latitudes_deg, edges_deg) - 1].mean()
-    table = PopulationTable(edges_deg[:-1], edges_deg[1:], densities)
+    table = bands(edges_deg[:-1], edges_deg[1:], densities)
     assert people_per_km2_under(table, inclination_deg) == near(counted, 1e-3)
 
 
 def test_an_equatorial_orbit_takes_the_bands_beside_the_equator():
-    table = PopulationTable([-10, 0], [0, 10], [4, 8])
+    table = bands([-10, 0], [0, 10], [4, 8])
     assert [people_per_km2_under(table, one) for one in (0, 180)] == near([6, 6], 1e-9)
 
 
@@ -84,11 +88,11 @@ def test_the_default_population_is_stated_and_mirrors_for_retrograde_orbits():
 
 
 def test_a_table_must_cover_the_orbit_where_people_live():
-    assert people_per_km2_under(PopulationTable([-55], [80], [10]), 90) == near(7.5, 1e-12)
+    assert people_per_km2_under(bands([-55], [80], [10]), 90) == near(7.5, 1e-12)
     with pytest.raises(mm.InputError, match="population: the orbit passes over -51.6° to 0°"):
-        case(TANK, population=PopulationTable([0], [90], [20]))
+        case(TANK, population=bands([0], [90], [20]))
     with pytest.raises(mm.InputError, match="overlaps"):
-        PopulationTable([-90, 0], [10, 90], [1, 2])
+        bands([-90, 0], [10, 90], [1, 2])
 
 
 @pytest.mark.parametrize(

@@ -27,7 +27,7 @@ class Score(Summary):
     """Missed failures are the unsafe errors. False alarms only cost mass."""
 
     shots: pd.DataFrame  # with critical_diameter_cm, outcome and untested_speed
-    keys_from_shots: tuple[str, ...]
+    _keys_from_shots: tuple[str, ...]
 
     @property
     def missed_failures(self) -> int:
@@ -51,8 +51,8 @@ class Score(Summary):
             ("False alarms", f"{self.false_alarms} of {count - failed}"),
             ("At untested speeds", str(self.shots["untested_speed"].sum())),
         ]
-        if self.keys_from_shots:
-            lines.append(("Taken from each shot", ", ".join(self.keys_from_shots)))
+        if self._keys_from_shots:
+            lines.append(("Taken from each shot", ", ".join(self._keys_from_shots)))
         return lines
 
 

@@ -51,7 +51,7 @@ GPW_ROWS = (
 DENSEST_INCLINATION_DEG = 35.0
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class PopulationTable(ArrayData):
     """Bands of latitude. A density is over the whole band, its seas included."""
 

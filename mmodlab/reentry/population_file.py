@@ -30,7 +30,8 @@ def read_population(path: PathLike) -> PopulationTable:
         point_out_unused(found, wanted)
         *latitudes_deg, amounts = map(np.array, found.numbers(wanted).values())
         south_deg, north_deg = latitudes_deg if has_edges else _edges_deg(latitudes_deg[0])
-        PopulationTable(south_deg, north_deg, amounts)  # checks the bands, before they divide
+        # Made here to check the bands, before they divide.
+        bands = PopulationTable(south_deg=south_deg, north_deg=north_deg, people_per_km2=amounts)
         areas_km2 = band_areas_km2(south_deg, north_deg)
         densities_km2 = amounts / areas_km2 if amount == "people" else amounts
         if not WORLD_PEOPLE[0] < (everyone := densities_km2 @ areas_km2) < WORLD_PEOPLE[1]:
@@ -40,7 +41,7 @@ def read_population(path: PathLike) -> PopulationTable:
             )
             warn(doubt)
             source = replace(source, cautions=(doubt,))
-    population = PopulationTable(south_deg, north_deg, densities_km2)
+    population = replace(bands, people_per_km2=densities_km2)
     population._read_from(source)
     return population
 
