@@ -4,6 +4,7 @@ import datetime
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from builders import (
     ISS,
@@ -265,6 +266,13 @@ def test_the_earth_comes_between_on_the_full_moon_days_of_buntes_figure_3(day):
 def test_the_moons_quarters_follow_a_full_moon():
     dates = ["2013-03-27T09:27", "2013-04-03T04:37", "2013-04-10T09:35", "2013-04-18T12:31"]
     assert angle_deg(*from_moon(dates)) == pytest.approx([0, 90, 180, 90], abs=5.3)
+
+
+def test_positions_take_the_dates_of_pandas():
+    typed_km = mm.orbits.body_position_km("mars", ["2030-01-01", "2030-01-02"])
+    dates = pd.date_range("2030-01-01", periods=2)
+    for given in (dates, dates.to_series()):
+        assert np.array_equal(mm.orbits.body_position_km("mars", given), typed_km)
 
 
 def test_equators_have_their_known_obliquities():

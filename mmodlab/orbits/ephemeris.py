@@ -3,7 +3,7 @@
 Vectors are on ICRF axes. A frame is a matrix whose rows are its axes.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from typing import Any
 
 import erfa
@@ -35,7 +35,7 @@ MOON_MASS_SHARE = BODIES["moon"].mu_km3_s2 / (BODIES["earth"].mu_km3_s2 + BODIES
 def body_position_km(body: str, dates: Any, centre: str = "sun") -> Array:
     """Where the Sun, the Moon or a planet is from `centre`, on ICRF axes, at a date or several."""
     names = ["sun", *ERFA_PLANETS]
-    is_list = isinstance(dates, Sequence | np.ndarray) and not isinstance(dates, str)
+    is_list = isinstance(dates, Iterable) and not isinstance(dates, str)
     with located("dates"):
         days = np.array([day_of(clean_date(one)) for one in (dates if is_list else [dates])])
     body, centre = (clean_choice("body", one, names) for one in (body, centre))
