@@ -1,5 +1,7 @@
 """A CSV file of people by latitude."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from mmodlab.arrays import Array
@@ -28,15 +30,18 @@ def read_population(path: PathLike) -> PopulationTable:
         point_out_unused(found, wanted)
         *latitudes_deg, amounts = map(np.array, found.numbers(wanted).values())
         south_deg, north_deg = latitudes_deg if has_edges else _edges_deg(latitudes_deg[0])
-        PopulationTable(south_deg, north_deg, amounts)  # checks the bands, before they divide
+        # Made here to check the bands, before they divide.
+        bands = PopulationTable(south_deg=south_deg, north_deg=north_deg, people_per_km2=amounts)
         areas_km2 = band_areas_km2(south_deg, north_deg)
         densities_km2 = amounts / areas_km2 if amount == "people" else amounts
         if not WORLD_PEOPLE[0] < (everyone := densities_km2 @ areas_km2) < WORLD_PEOPLE[1]:
-            warn(
+            doubt = (
                 f"the table adds up to {everyone:.3g} people, where the world has 8e9. Count "
                 "single people, and take a density over land and sea together."
             )
-    population = PopulationTable(south_deg, north_deg, densities_km2)
+            warn(doubt)
+            source = replace(source, cautions=(doubt,))
+    population = replace(bands, people_per_km2=densities_km2)
     population._read_from(source)
     return population
 
