@@ -1,80 +1,133 @@
-"""Shaded drawings of a spacecraft, to scale in metres, so that a figure can be annotated."""
+"""Pictures of a spacecraft, to scale in metres, so that a figure can be annotated."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import xarray as xr
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
-from matplotlib.colors import to_rgba_array
+from matplotlib.colors import ListedColormap, Normalize, to_rgba_array
 from scipy.spatial.transform import Rotation
 
 from mmodlab import Part
 from mmodlab.arrays import Array
-from mmodlab.geometry.mesh import bisect, face_regions, split_into_triangles
-from mmodlab.plots.contour_3d import view_axes
+from mmodlab.geometry.mesh import face_regions
+from mmodlab.plots.contour_3d import ContourScene, hidden_plotter, view_axes
+from mmodlab.plots.contour_colours import (
+    ColouredFaces,
+    ColourScale,
+    Limits,
+    coloured_faces,
+)
+from mmodlab.plots.contour_picture import label_picture, paint_flat
+from mmodlab.plots.opengl import can_render
 
 UNASSESSED = "#b9c0c8"
-LONGEST_EDGE = 0.04  # of the model's size: longer triangles cannot be sorted by depth
 Paint = Callable[[Part, str], Any]  # gives the colour of a part's region
+View = tuple[float, float]  # the viewer's azimuth and elevation, in degrees
 
 
-@dataclass(frozen=True, eq=False)
-class Model:
-    triangles_m: Array
-    fills: Array
-
-    def turned(self, attitude_deg: Any, centre_m: Any = 0.0) -> "Model":
-        """About a point, which becomes the origin."""
-        return Model((self.triangles_m - centre_m) @ _turn(attitude_deg).T, self.fills)
-
-    def without(self, is_removed: Array) -> "Model":
-        return Model(self.triangles_m[~is_removed], self.fills[~is_removed])
-
-
-def model_of(parts: Iterable[Part], paint: Paint) -> Model:
-    triangles, fills = [], []
+def model_of(parts: Iterable[Part], paint: Paint, see_through: str = "") -> ColouredFaces:
+    corners_m, fills, is_faded = [], [], []
     for part in parts:
         mesh = part.mesh
-        placed_m = mesh.vertices_m @ _turn(part.rotation_deg).T + part.position_m
-        corners, faces = split_into_triangles(placed_m, mesh.faces)
+        corners_m.append(
+            (mesh.vertices_m @ _turn(part.rotation_deg).T + part.position_m)[mesh.faces]
+        )
         by_region = to_rgba_array([paint(part, name) for name in mesh.region_names])
-        triangles.append(placed_m[corners])
-        fills.append(by_region[face_regions(mesh)[faces]])
-    return _cut_fine(np.concatenate(triangles), np.concatenate(fills))
+        fills.append(by_region[face_regions(mesh)])
+        is_faded.append(np.full(len(mesh.faces), part.name == see_through))
+    palette, places = np.unique(np.concatenate(fills), axis=0, return_inverse=True)
+    scale = ColourScale(Normalize(0, 1), ListedColormap(palette), "", ("",) * len(palette))
+    faces = plain_faces(np.concatenate(corners_m), places.ravel(), scale)
+    return replace(faces, is_faded=np.concatenate(is_faded))
 
 
-def _cut_fine(triangles_m: Array, fills: Array) -> Model:
-    longest_m = LONGEST_EDGE * np.ptp(triangles_m, axis=(0, 1)).max()
-    while True:
-        edges_m = np.linalg.norm(triangles_m - np.roll(triangles_m, 1, axis=1), axis=2)
-        is_long = edges_m.max(axis=1) > longest_m
-        if not is_long.any():
-            return Model(triangles_m, fills)
-        triangles_m, sources = bisect(triangles_m, is_long.astype(int))
-        fills = fills[sources]
-
-
-def draw_model(ax: Axes, model: Model, view_deg: tuple[float, float], title: str = "") -> None:
-    """Far faces first, lit from over the viewer's left shoulder."""
-    towards_viewer, right, up = view_axes(view_deg)
-    order = np.argsort(model.triangles_m.mean(axis=1) @ towards_viewer)
-    corners_m, fills = model.triangles_m[order], model.fills[order]
-    normals = np.cross(corners_m[:, 1] - corners_m[:, 0], corners_m[:, 2] - corners_m[:, 0])
-    normals *= (np.sign(normals @ towards_viewer) / np.linalg.norm(normals, axis=1))[:, None]
-    light = 0.8 * towards_viewer + 0.5 * up - 0.33 * right
-    fills[:, :3] *= 0.5 + 0.5 * (normals @ light).clip(0, 1)[:, None]
-    flat_m = corners_m @ np.column_stack([right, up])
-    ax.add_collection(
-        PolyCollection(flat_m, facecolors=fills, linewidths=0, antialiased=False, rasterized=True),
-        autolim=False,
+def plain_faces(corners_m: Array, values: Array, scale: ColourScale) -> ColouredFaces:
+    no_faces = np.zeros(len(values), bool)
+    return ColouredFaces(
+        corners_m,
+        values,
+        no_faces,
+        no_faces,
+        np.empty((0, 4, 3)),
+        values,
+        scale,
+        None,
+        None,
+        np.empty((0, 3)),
+        np.empty(0),
     )
-    ax.update_datalim([flat_m.min(axis=(0, 1)), flat_m.max(axis=(0, 1))])
-    ax.set_aspect("equal", adjustable="datalim")
+
+
+def turned(model: ColouredFaces, attitude_deg: Any, centre_m: Any = 0.0) -> ColouredFaces:
+    """About a point, which becomes the origin."""
+    return replace(model, corners_m=(model.corners_m - centre_m) @ _turn(attitude_deg).T)
+
+
+def draw_model(
+    ax: Axes, model: ColouredFaces, view_deg: View, title: str = "", shading: float = 0.55
+) -> None:
+    _, right, up = view_axes(view_deg)
+    flat_m = model.corners_m.reshape(-1, 3) @ np.column_stack([right, up])
+    low_m, high_m = flat_m.min(axis=0), flat_m.max(axis=0)
+    if can_render():
+        pixels_per_m = 180 * ax.bbox.size.max() / ax.figure.dpi / (high_m - low_m).max()
+        size_px = np.ceil(pixels_per_m * (high_m - low_m)).astype(int) + 4
+        middle_m, half_m = (low_m + high_m) / 2, size_px / pixels_per_m / 2
+        pixels = _rendered(model, view_deg, middle_m, half_m[1], size_px, shading)
+        (left_m, bottom_m), (right_m, top_m) = middle_m - half_m, middle_m + half_m
+        ax.imshow(pixels, extent=(left_m, right_m, bottom_m, top_m))
+    else:
+        paint_flat(ax, model, view_deg)
+        ax.collections[-1].set_rasterized(True)
+    ax.update_datalim([low_m, high_m])
+    ax.use_sticky_edges = False
+    ax.set(aspect="equal", adjustable="datalim", autoscale_on=True)
     ax.autoscale_view()
     ax.set_axis_off()
     ax.set_title(title, fontsize="medium")
+
+
+def _rendered(
+    model: ColouredFaces,
+    view_deg: View,
+    middle_m: Array,
+    half_height_m: float,
+    size_px: Array,
+    shading: float,
+) -> Array:
+    """Without perspective."""
+    towards_viewer, right, up = view_axes(view_deg)
+    depths_m = model.corners_m @ towards_viewer
+    focus_m = middle_m[0] * right + middle_m[1] * up + depths_m.mean() * towards_viewer
+    plotter = hidden_plotter(*size_px.tolist())
+    try:
+        ContourScene(plotter, shading).show(model)
+        plotter.renderer.hide_axes()
+        eye_m = focus_m + (np.ptp(depths_m) + half_height_m) * 2 * towards_viewer
+        plotter.camera_position = [eye_m, focus_m, up]
+        plotter.camera.parallel_projection, plotter.camera.parallel_scale = True, half_height_m
+        plotter.renderer.ResetCameraClippingRange()
+        return np.asarray(plotter.screenshot())
+    finally:
+        plotter.close()
+
+
+def draw_contour(
+    axes: Iterable[Axes],
+    contour: xr.Dataset,
+    quantity: str,
+    views_deg: dict[str, View],
+    limits: Limits = None,
+) -> None:
+    """Its faces alone, on one scale, from each of the views."""
+    faces = coloured_faces(contour, quantity, limits)
+    bare = plain_faces(faces.corners_m, faces.values, faces.scale)
+    for ax, (title, view_deg) in zip(axes, views_deg.items(), strict=True):
+        draw_model(ax, bare, view_deg, title, shading=0.15)
+    label_picture(ax, contour, faces).set_title(title, fontsize="medium")
 
 
 def scale_bar(ax: Axes, length_m: float) -> None:

@@ -12,7 +12,8 @@ from mmodlab.arrays import Array
 from mmodlab.errors import listed
 from mmodlab.trade.answers import check_study
 
-UNIT_SPHERE = geometry.Sphere(radius_m=1 / math.sqrt(math.pi))  # 1 m² of cross-section
+# Of 1 m² in cross-section, which is a quarter of the area of its facets.
+UNIT_SPHERE = geometry.Sphere(radius_m=2 / math.sqrt(geometry.Sphere(radius_m=1).mesh.area_m2))
 UNIT_CUBE = geometry.Box(size_m=(1, 1, 1), region_per_face=True)
 EVERY_ANGLE_DEG = (0, 90)
 _loaded = cache(load_study)

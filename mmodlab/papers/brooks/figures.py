@@ -137,7 +137,8 @@ def rows() -> Iterator[Row]:
         if pd.notna(printed := row["share of the masses, published"]):
             quantity = f"Share that has that mass at {speed_km_s} km/s"
             ours = row["share of the masses"]
-            yield Row("Table 3", quantity, printed, ours, CALIBRATED, 0.005, RESTORED_DIGIT)
+            cause = "Table 1 has entries a decade apart, and the paper does not say how it interpolates."
+            yield Row("Table 3", quantity, printed, ours, CALIBRATED, 0.005, RESTORED_DIGIT, cause)
     ours = table.loc["Total", "share that penetrates"]
     yield Row("Table 3", "Share that penetrates", 0.82, ours, CALIBRATED, 0.005, RESTORED_DIGIT)
     for number, (orbit, (ours, printed)) in enumerate(table_4().iterrows()):

@@ -100,7 +100,7 @@ def equation_5() -> Figure:
     step = (BUMPER["1 cm"] / BUMPER["0.1 mm"]).iloc[0]
     mark_published(ax, [0.1, 10], [published.CORRECTION, published.CORRECTION * step])
     finish(ax, xscale="log", yscale="log", xlabel="Diameter (mm), at 1 g/cm³")
-    ax.set_ylabel("Flux of that size or more, over that of 1 µg")
+    ax.set_ylabel("Cumulative flux, over that of 1 µg")
     legend_below(figure, 4)
     return figure
 

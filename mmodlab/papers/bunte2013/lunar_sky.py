@@ -10,7 +10,7 @@ from mmodlab.papers.drawing import finish, legend_below, new_chart
 from mmodlab.papers.probes import UNIT_CUBE, UNIT_SPHERE, impacts_by_speed, probe, sample
 from mmodlab.plots.axes import colour
 
-BLUR_DEG = 5  # the paper's bins, and about the spacing of the engine's directions
+BLUR_DEG = {"azimuth": 9, "elevation": 5}  # enough to hide the engine's grid of directions
 SHAPES = {"the flux": UNIT_SPHERE, "impacts on the cube": UNIT_CUBE}
 
 
@@ -27,7 +27,7 @@ def _by_angle(title: str, study: Study | None, angle: str, ticks: dict[int, str]
     for label, alone, looks in _probes(study):
         sky = alone.failures_by_direction()
         apart_deg = (angles_deg[:, None] - sky[f"{angle}_deg"].values + 180) % 360 - 180
-        density = np.exp(-0.5 * (apart_deg / BLUR_DEG) ** 2) @ sky.values
+        density = np.exp(-0.5 * (apart_deg / BLUR_DEG[angle]) ** 2) @ sky.values
         ax.plot(angles_deg, 100 * density / np.trapezoid(density), label=label, **looks)
     finish(ax, xlim=(min(ticks), max(ticks)), ylim=(0, None), xticks=list(ticks))
     ax.set(xticklabels=ticks.values(), xlabel=angle.capitalize(), ylabel="Share (% per degree)")
@@ -43,7 +43,8 @@ def figure_4(study: Study | None = None) -> Figure:
 
 
 def figure_5(study: Study | None = None) -> Figure:
-    """By elevation. From 100 km, the Moon hides all that is over 19° below the horizontal."""
+    """By elevation. From 100 km, the Moon hides all that is over 19° below the horizontal. The
+    curves are blurred by 5°."""
     ticks = {-90: "nadir", -45: "−45°", 0: "0°", 45: "45°", 90: "zenith"}
     return _by_angle("Figure 5. Elevations in the lunar orbit", study, "elevation", ticks)
 

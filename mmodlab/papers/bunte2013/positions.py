@@ -51,10 +51,10 @@ def figure_2() -> Figure:
     sums = np.add(*_from_moon(ECLIPSE_DAY, hours))
     figure, ax = new_chart("Figure 2. The solar eclipse of 14 December 2001")
     for number, axis in enumerate("xy"):
-        ax.plot(hours - ECLIPSE_H, sums[:, number], color=colour(number), label=f"along {axis}")
+        ax.plot(hours - ECLIPSE_H, sums[:, number], color=colour(number), label=f"ecliptic {axis}")
     ax.axvline(0, color="black", linewidth=1, label="greatest eclipse, published: 20:52 UTC")
     finish(ax, xlabel="Hours from the greatest eclipse")
-    ax.set_ylabel("Sum of the two unit vectors, on ecliptic axes")
+    ax.set_ylabel("Sum of the two unit vectors")
     legend_below(figure)
     return figure
 

@@ -12,11 +12,12 @@ from mmodlab.notation import length_of_time
 from mmodlab.papers.drawing import finish, legend_below, new_chart, new_figure
 from mmodlab.papers.hyde2011 import published
 from mmodlab.papers.hyde2011.layout import BARE, GARAGED, phase_of, row_name
-from mmodlab.papers.models import UNASSESSED, draw_model, model_of, scale_bar
+from mmodlab.papers.models import UNASSESSED, draw_model, model_of, scale_bar, turned
 from mmodlab.papers.probes import sample
 from mmodlab.papers.scoring import CALIBRATED, ERRATUM, EXACT, Row, half_digit
 from mmodlab.plots.axes import colour, name_rows
 from mmodlab.plots.contour_colours import REGIONS
+from mmodlab.plots.markers import enclosing_sphere
 
 FRONT_AND_BACK_DEG = {"From ahead": (-40, 20), "From behind": (-140, 20)}
 HOURS_PER_YEAR = 8766
@@ -104,12 +105,12 @@ def figure_4_5(study: Study | None = None) -> Figure:
     """The garage, whose radius is fitted to the total of Table 5-8."""
     garaged = sample(GARAGED, study)
     model = model_of(garaged.parts, _by_shield)
+    inside = model_of((one for one in garaged.parts if not one.shadow_only), _by_shield, "garage")
     figure = new_figure("Figure 4-5. The stand-in garage")
-    whole, opened = figure.subplots(1, 2)
-    draw_model(whole, model, (-50, 20), "From ahead")
-    is_garage = (model.fills == model_of(garaged.parts[-1:], _by_shield).fills[0]).all(axis=1)
-    is_removed = is_garage & (model.triangles_m[:, :, 2].mean(axis=1) > 0)
-    draw_model(opened, model.without(is_removed), (-60, 35), "With its upper half taken off")
+    whole, opened = figure.subplots(1, 2, width_ratios=[3, 2])
+    draw_model(whole, model, (-50, 20), "On the orbiter")
+    draw_model(opened, inside, (-50, 20), "The vehicle inside it")
+    scale_bar(opened, 1)
     scale_bar(whole, 1)
     return _keyed(figure, garaged)
 
@@ -121,12 +122,11 @@ def figure_4_6(study: Study | None = None) -> Figure:
     row_count = -(-len(chosen.attitudes) // 6)
     title = "Figure 4-6. The attitude cases: roll, pitch and yaw"
     figure = new_figure(title, 10, 1 + 1.7 * row_count)
-    centre_m = (model.triangles_m.min(axis=(0, 1)) + model.triangles_m.max(axis=(0, 1))) / 2
-    reach_m = np.linalg.norm(model.triangles_m - centre_m, axis=2).max()
+    centre_m, reach_m = enclosing_sphere(model.corners_m)
     for case, attitude_deg in enumerate(chosen.attitudes, start=1):
         ax = figure.add_subplot(row_count, 6, case)
         angles = ", ".join(f"{angle:g}°" for angle in attitude_deg)
-        draw_model(ax, model.turned(attitude_deg, centre_m), (-55, 22), f"{case}: {angles}")
+        draw_model(ax, turned(model, attitude_deg, centre_m), (-55, 22), f"{case}: {angles}")
         ax.set(adjustable="box", xlim=(-reach_m, reach_m), ylim=(-reach_m, reach_m))
     figure.supxlabel(
         "+X (ram) points to the right and towards you, +Y (port) to the right and away, +Z up",
@@ -140,10 +140,10 @@ def figure_4_7(study: Study | None = None) -> Figure:
     attitude_deg = phase_of(study, published.ENTRY).attitude_deg or (0, 0, 0)
     vehicle = _vehicle(study)
     figure, ax = new_chart("Figure 4-7. The attitude at entry", 6.5, 4.2)
-    draw_model(ax, model_of(vehicle.parts, _by_shield).turned(attitude_deg), (-90, 0))
+    draw_model(ax, turned(model_of(vehicle.parts, _by_shield), attitude_deg), (-90, 0))
     pitch = np.radians(attitude_deg[1])
     tip_m = (0.85 * np.cos(pitch), -0.85 * np.sin(pitch))
-    ax.plot([-0.7, 0.9], [0, 0], "--", color="0.3", linewidth=1, zorder=0)
+    ax.plot([-0.7, 0.9], [0, 0], "--", color="0.3", linewidth=1)
     ax.text(0.9, 0.02, "local horizontal", ha="right")
     ax.annotate("", tip_m, (0, 0), arrowprops={"arrowstyle": "-|>", "color": "black"})
     ax.text(tip_m[0], tip_m[1] - 0.03, f"nose, {attitude_deg[1]:g}° down", ha="center", va="top")

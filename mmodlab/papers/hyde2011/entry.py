@@ -19,7 +19,7 @@ from mmodlab.papers.hyde2011.layout import BARE, phase_of
 from mmodlab.papers.hyde2011.published import ENTRY
 from mmodlab.papers.probes import impacts_by_speed, mean_speed_km_s, probe, sample
 from mmodlab.papers.scoring import ERRATUM, EXACT, PREDICTED, Row
-from mmodlab.plots.axes import colour
+from mmodlab.plots.axes import colour, number_ticks
 
 EARTH = BODIES["earth"]
 POSITION, VELOCITY = ["x_km", "y_km", "z_km"], ["vx_km_s", "vy_km_s", "vz_km_s"]
@@ -112,13 +112,16 @@ def figure_4_8(study: Study | None = None) -> Figure:
         start_anomaly_deg=-_elements(entry.states(2))["before_periapsis_deg"][0],
         third_bodies=False,  # the report gives no node, and so no place for the Sun and Moon
     )
-    states = replace(entry, orbit=path, environments=()).states()
-    elements, minutes = _elements(states), (states["time_s"] - states["time_s"].iloc[-1]) / 60
+    # Only a path's ends are stored states. Between them, the velocity is too rough for elements.
+    lefts_yr = entry.duration_yr * np.linspace(1, 0, 25) ** 2
+    flown = replace(entry, orbit=path, environments=())
+    ends = [replace(flown, duration_yr=entry.duration_yr - one).states(2)[1:] for one in lefts_yr]
+    elements, minutes = _elements(pd.concat(ends)), -lefts_yr * YEAR_S / 60
     figure = new_figure("Figure 4-8. Elements in the last two hours before entry", 8.5, 5.4)
     axes = figure.subplots(2, 2, sharex=True).flat
     for ax, (name, printed) in zip(axes, published.ENTRY_ELEMENTS.items(), strict=True):
         ax.plot(minutes, elements[name], color=colour(0), label="propagated")
-        mark_published(ax, minutes.iloc[::90], [printed] * 5, "Table 4-5")
+        mark_published(ax, np.linspace(minutes[0], 0, 5), [printed] * 5, "Table 4-5")
         ax.ticklabel_format(style="plain", useOffset=False)
         ax.set_title(labelled(name), fontsize="medium")
         ax.grid(color="0.9")
@@ -159,7 +162,7 @@ def figure_4_10(study: Study | None = None) -> Figure:
     lower = figure.axes[1]
     flux_per_density = (debris["flux_m2_yr"] / debris["per_km3"]).iloc[0]
     scales = (lambda per_km3: per_km3 * flux_per_density, lambda flux: flux / flux_per_density)
-    lower.secondary_yaxis("right", functions=scales, ylabel="Flux (/m²/yr)")
+    number_ticks(lower.secondary_yaxis("right", functions=scales, ylabel="Flux (/m²/yr)").yaxis)
     ax.plot(debris.index, 100 * _shares_before(entry, lefts_s), color=colour(0), label="fluence")
     mark_published(ax, [MODEL_CEILING_KM, 7000], [100 * SHARE_ABOVE_CEILING, 100 / 3])
     finish(ax, ylim=(0, 102), ylabel="Met above this altitude (%)")

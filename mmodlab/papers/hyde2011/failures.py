@@ -5,11 +5,12 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 from matplotlib.figure import Figure
 
-from mmodlab import Study, plots
+from mmodlab import Study
 from mmodlab.papers.drawing import allowed_line, dots_by_row, legend_below, new_chart, new_figure
 from mmodlab.papers.hyde2011 import published
 from mmodlab.papers.hyde2011.layout import BARE, GARAGED, as_printed, side_by_side, with_total
 from mmodlab.papers.hyde2011.published import ENTRY, FAILURES, GARAGE_FAILURES, SIDES
+from mmodlab.papers.models import draw_contour
 from mmodlab.papers.probes import sample, summed_to
 from mmodlab.papers.scoring import CALIBRATED, ERRATUM, EXACT, PREDICTED, Row, half_digit
 
@@ -56,15 +57,14 @@ def figure_5_4(study: Study | None = None) -> Figure:
 
 
 def figure_5_5(study: Study | None = None) -> Figure:
-    """Failures per m² during entry. The stand-in's debris is the same to port and starboard, so
+    """Failures per m² during entry, with each side on a scale of its own. The stand-in's debris is the same to port and starboard, so
     the report's hot spot on one side does not appear."""
     contour = sample(BARE, study).contour(ENTRY)
-    figure = new_figure("Figure 5-5. Failures during entry", 10, 4)
-    views_deg = {"Aft shield": (-150, 20), "Forward shield": (-30, 20)}
-    for ax, (name, view_deg) in zip(figure.subplots(1, 2), views_deg.items(), strict=True):
-        side = contour.sel(element=contour["shield"] == name.split()[0].lower())
-        bare = side.drop_vars(["main_direction", "main_share"], errors="ignore")
-        plots.contour(bare, ax=ax, view_deg=view_deg).set_title(name, fontsize="medium")
+    figure = new_figure("Figure 5-5. Failures during entry", 9, 4)
+    views_deg = {"aft": (-150, 20), "forward": (-30, 20)}
+    for ax, (side, view_deg) in zip(figure.subplots(1, 2), views_deg.items(), strict=True):
+        alone = contour.sel(element=contour["shield"] == side)
+        draw_contour([ax], alone, "failures_per_m2", {f"The {side} shield": view_deg})
     return figure
 
 
@@ -81,7 +81,14 @@ def rows() -> Iterator[Row]:
     for side, note in ENTRY_ERRATA.items():
         yield Row(item, *_compared(table, ENTRY, side), ERRATUM, 0.2, note)
     for name in published.FAILURE_TOTALS:
-        yield Row(item, *_compared(table, name, "total"), CALIBRATED, 0.2, CHOSEN_GAP)
+        yield Row(
+            item,
+            *_compared(table, name, "total"),
+            CALIBRATED,
+            0.2,
+            CHOSEN_GAP,
+            "The report's orbiter hides the aft shield better at its best.",
+        )
     yield Row(
         *(item, "The entry's total, against the sum of its printed parts", 5.14e-6),
         *(FAILURES.loc[ENTRY].sum(), ERRATUM, half_digit(5.14e-6, 3), "Table 5-8 has 5.24e-6."),

@@ -124,9 +124,11 @@ def _limit(
         ax,
         density_g_cm3=density_g_cm3,
         angles_deg=angles_deg,
-        top_speed_km_s=16 if is_debris else 72,
+        top_speed_km_s=16 if is_debris else 50,
     )
     ax.get_legend().remove()
+    lowest_cm, highest_cm = ax.get_ylim()  # one scale for all, as in the report
+    ax.set_ylim(min(lowest_cm, 0.015), max(highest_cm, 4))
     if not is_debris:
         mark_published(ax, *CRITICAL[shield], "published, at 0°")
     legend_below(figure, 6)

@@ -58,8 +58,8 @@ def _speeds(title: str, phase: Phase) -> Figure:
     shares = np.divide(published.V_BETA_BY_SPEED, sum(published.V_BETA_BY_SPEED))
     told = f"Table 4-6's {printed_m2_yr}, shared as the whole mission's speeds in Table 5-1"
     mark_published(ax, by_speed["speed"][: len(shares)], printed_m2_yr * shares, told)
-    finish(ax, xlim=(0, 70), ylim=(0, None), xlabel="Impact speed (km/s)")
-    ax.set_ylabel("Flux of 1 µg or more in each bin (/m²/yr)")
+    finish(ax, xlim=(0, 70), ylim=(0, None), xlabel="Impact speed (km/s), in bins of 5")
+    ax.set_ylabel("Flux of 1 µg or more (/m²/yr)")
     legend_below(figure, 1)
     return figure
 
@@ -107,14 +107,12 @@ def table_4_6(study: Study | None = None) -> pd.DataFrame:
 
 def rows() -> Iterator[Row]:
     note = "By the sporadic model, whose fall from the Sun follows the text's 5.95 and 2.34."
-    cause = (
-        "The text's 2.34 is taken to be at Mars's mean distance. On the report's date Mars was "
-        "near aphelion, but the table is lower than even that explains."
-    )
+    dated = " The report's date, near Mars's aphelion, was adopted after a miss of 40 % without it."
+    cause = "The table is lower than the text's 2.34 at Mars by more than that distance explains."
     for name, row in table_4_6().iterrows():
         yield Row(
             *("Table 4-6", f"Flux (/m²/yr), {name}", row["published"], row["sporadic model"]),
-            *(PREDICTED, 0.15, note, cause),
+            *(PREDICTED, 0.15, note + dated * (name not in (OUTBOUND, INBOUND)), cause),
         )
     at_mars = impacts_by_speed(probe(phase_of(None, "Mars orbit")), MICROGRAM_MM, SPEED_EDGES_KM_S)
     yield Row(

@@ -59,7 +59,7 @@ def figure_5_1(study: Study | None = None) -> Figure:
     """Table 5-1 as a map, with its sums by speed and by angle. An average over attitudes gives
     nearly sin 2β, where the report's columns are far more grazing."""
     cube = _forward(study, ["Mars orbit"]).sel(phase="Mars orbit")
-    figure = new_figure("Figure 5-1. V-β plot of the forward shield in Mars orbit", 8, 6.6)
+    figure = new_figure("Figure 5-1. V-β plot of the forward shield in Mars orbit", 8, 7)
     axes = figure.subplot_mosaic([["map", "map"], ["speed", "angle"]])
     plots.v_beta(cube, axes["map"])
     sums = {
@@ -124,7 +124,7 @@ def rows() -> Iterator[Row]:
     yield Row(
         *(item, "Mean speed (km/s)", np.average(speeds_km_s, weights=published.V_BETA_BY_SPEED)),
         *(mean_speed_km_s(by_speed), ERRATUM, 0.05),
-        "Section 4.4.3 gives 18.2 km/s at Mars, which the stand-in follows.",
+        "The table is said to be of Mars orbit, where section 4.4.3 gives 18.2 km/s.",
     )
     yield Row(
         *(item, "Share of the impacts beyond 60°", sum(published.V_BETA_BY_ANGLE[GRAZING]) / total),

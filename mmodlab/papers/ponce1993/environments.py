@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 from matplotlib.figure import Figure
 
-from mmodlab import Phase, Study, environment, plots
+from mmodlab import Phase, Study, environment
 from mmodlab.papers.drawing import finish, legend_below, mark_published, new_chart, new_figure
+from mmodlab.papers.models import draw_contour
 from mmodlab.papers.ponce1993 import published
 from mmodlab.papers.probes import (
     EVERY_ANGLE_DEG,
@@ -56,16 +57,18 @@ def _map(title: str, study: Study | None, population: str, quantity: str) -> Fig
     contour = replace(hermes, parts=every_part).contour(
         "docked", population=population, subdivide=True
     )
-    bare = contour.drop_vars(["main_direction", "main_share"])
-    figure = new_figure(title, 11, 4.4)
-    for ax, (name, view_deg) in zip(figure.subplots(1, 2), VIEWS_DEG.items(), strict=True):
-        plots.contour(bare, quantity, ax, view_deg=view_deg).set_title(name, fontsize="medium")
+    values = contour[quantity].values[contour[quantity].values > 0]
+    # The speeds differ little, and a scale from zero would show one colour.
+    limits = None if quantity == "k_factor" else tuple(np.quantile(values, [0.03, 0.97]))
+    figure = new_figure(title, 10.5, 3.8)
+    draw_contour(figure.subplots(1, 2), contour, quantity, VIEWS_DEG, limits)
     return figure
 
 
 def figure_3(study: Study | None = None) -> Figure:
     """The k factor for debris, docked and with the roof to the Sun: each spot's impacts over those
-    of a tumbling plate. It is averaged over the orbit, the seasons and the nodes."""
+    of a tumbling plate. It is averaged over the orbit, the seasons and the nodes. The wing is an
+    open sheet, whose two sides are added."""
     return _map("Figure 3. The k factor for debris", study, "debris", "k_factor")
 
 
