@@ -152,3 +152,14 @@ def test_after_the_redesign_debris_dominates():
     assert mm.verdict(result).passes  # calibrated: the stand-in's shields were chosen for it
     table = mm.risk_table(result, "population", "consequence")
     assert (table.loc["debris"] > 5 * table.loc["meteoroid"]).all()
+
+
+def test_a_mode_takes_a_property_id_as_the_number_that_it_is(tmp_path):
+    mesh = replace(box().mesh, regions=[f"1{n}" for n in range(6)])
+    mode = mm.FailureMode(consequence=CREW, regions=[12, np.int64(13)])
+    assert mode.regions == ("12", "13")
+    numbered = replace(classed(), parts=[replace(box(), geometry=mesh, failure_modes=[mode])])
+    file = tmp_path / "numbered.toml"
+    mm.save_study(numbered, file)
+    file.write_text(file.read_text().replace('["12", "13"]', "[12, 13]"))
+    assert "[12, 13]" in file.read_text() and mm.load_study(file) == numbered

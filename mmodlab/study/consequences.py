@@ -2,12 +2,21 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from numbers import Integral
 from typing import Any
 
 from mmodlab.errors import InputError, located
-from mmodlab.parameters import Parameters, Range, clean_text, text, texts
+from mmodlab.parameters import Parameters, Range, as_list, clean_text, parameter, text
 
 PROBABILITIES = Range(above=0, at_most=1)
+
+
+def clean_region_names(value: Any) -> tuple[str, ...]:
+    """A property id may be typed as the number that it is."""
+    return tuple(
+        str(one) if isinstance(one, Integral) and not isinstance(one, bool) else clean_text(one)
+        for one in as_list(value)
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,7 +25,9 @@ class FailureMode(Parameters):
 
     consequence: str = text("One of the study's consequences")
     shield: str | None = text("The shield whose BLE decides it, if not each region's own", None)
-    regions: tuple[str, ...] | None = texts("The part's regions that have it, if not all", None)
+    regions: tuple[str, ...] | None = parameter(
+        "The part's regions that have it, if not all", clean_region_names, None
+    )
 
 
 def clean_consequences(value: Any) -> dict[str, float]:

@@ -16,7 +16,6 @@ from mmodlab.orbits.attitude import Attitude
 from mmodlab.orbits.tracking import SunTracking
 from mmodlab.parameters import (
     Parameters,
-    as_list,
     clean_text,
     flag,
     instances,
@@ -24,7 +23,7 @@ from mmodlab.parameters import (
     parameter,
     text,
 )
-from mmodlab.study.consequences import FailureMode
+from mmodlab.study.consequences import FailureMode, clean_region_names
 
 
 def _clean_geometry(value: Any) -> Mesh | Shape:
@@ -60,11 +59,6 @@ def _some_of(mesh: Mesh, regions: tuple[str, ...], part_name: str) -> Mesh:
     )
 
 
-def _clean_region_names(value: Any) -> tuple[str, ...]:
-    """A property id may be typed as the number that it is."""
-    return tuple(str(one) if type(one) is int else clean_text(one) for one in as_list(value))
-
-
 def _clean_tracking(value: Any) -> SunTracking | None:
     if isinstance(value, bool):
         return SunTracking() if value else None
@@ -86,7 +80,7 @@ class Part(Parameters):
         "The shield of each region", _clean_region_shields, None
     )
     only_regions: tuple[str, ...] | None = parameter(
-        "The regions that it takes, if not all", _clean_region_names, None
+        "The regions that it takes, if not all", clean_region_names, None
     )
     shadow_only: bool = flag("It casts shadow, and its own risk is not assessed")
     tracks_sun: SunTracking | None = parameter(
