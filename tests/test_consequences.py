@@ -163,3 +163,13 @@ def test_a_mode_takes_a_property_id_as_the_number_that_it_is(tmp_path):
     mm.save_study(numbered, file)
     file.write_text(file.read_text().replace('["12", "13"]', "[12, 13]"))
     assert "[12, 13]" in file.read_text() and mm.load_study(file) == numbered
+
+
+def test_a_regions_new_ble_leaves_a_mode_that_names_its_old_shield_alone():
+    plain = classed(mm.FailureMode(consequence=CREW, shield="hole"))
+    hole = replace(plate(name="hole", position_m=(0, 9, 0)), shield="hole")
+    both = replace(plain, parts=[*plain.parts, hole])
+    changed = both.with_region_shield("hole", mm.ble.FixedDiameter(diameter_cm=1))
+    before, after = (mm.verdict(one.run()) for one in (both, changed))
+    assert after.failures < before.failures
+    assert after.consequences[CREW].failures == before.consequences[CREW].failures

@@ -25,6 +25,7 @@ from mmodlab.study.definition import (
     named,
     parts_present,
     pointing_name,
+    shields_of_modes,
 )
 from mmodlab.study.layout import Layout
 from mmodlab.study.phase import check_phase_keys
@@ -63,7 +64,7 @@ class Study(Definition):
         name, shields = shield, self.shields
         if not isinstance(shield, str):
             taken = set(shields) - {layout.region_shields[number]}
-            taken |= set(np.delete(layout.region_shields, number))
+            taken |= {*np.delete(layout.region_shields, number), *shields_of_modes(self)}
             names = chain([region], (f"{region} ({copy})" for copy in count(2)))
             name = next(one for one in names if one not in taken)
             shields = {**shields, name: shield}
