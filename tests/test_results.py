@@ -232,3 +232,13 @@ def test_bad_requests_are_refused_before_any_ray(no_rays, call, message):
     no_rays()
     with pytest.raises(mm.InputError, match=message):
         call(study([box((1, 2, 3.45))], isotropic()))
+
+
+def test_a_phase_or_region_named_total_is_not_taken_for_the_total():
+    parts = [plate(name="Total"), plate((1, 2), "Total (region)", position_m=(0, 5, 0))]
+    result = study(parts, streams(0, 90)).with_phase("flight", name="Total").run()
+    table = mm.risk_table(result, "region", "phase")
+    assert list(table) == ["Total (phase)", "Total"]
+    assert table["Total"].to_dict() == near(
+        {"Total (region) (region)": 1, "Total (region)": 2, "Total": 3}, 1e-6
+    )

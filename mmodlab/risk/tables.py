@@ -55,7 +55,8 @@ def risk_table(result: xr.Dataset, rows: str = "phase", columns: str = "shield")
 
     `rows` and `columns` are two of "phase", "attitude", "population", "region", "shield", "part"
     and "consequence". Attitudes are alternatives, so along them the last entry is a mean, not a
-    total. Classes of consequence may overlap, and have no total.
+    total. Classes of consequence may overlap, and have no total. A region that is itself named
+    "Total" shows as "Total (region)", and likewise for the other labels.
     """
     table = failures_by(result, rows, columns)
     return _with_margin(_with_margin(table).T).T
@@ -67,8 +68,10 @@ def _with_margin(table: pd.DataFrame) -> pd.DataFrame:
     label, margin = (
         ("Mean", table.mean()) if table.index.name == "attitude" else ("Total", table.sum())
     )
-    # Appended, not assigned: a phase may itself be named "Total".
-    return pd.concat([table, margin.to_frame(label).T]).rename_axis(table.index.name)
+    kind, own = table.index.name, label
+    while own in table.index:  # the label always means the margin, so a namesake gives way
+        own = f"{own} ({kind})"
+    return pd.concat([table.rename({label: own}), margin.to_frame(label).T]).rename_axis(kind)
 
 
 def checked_failures(result: xr.Dataset) -> xr.DataArray:
