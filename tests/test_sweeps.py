@@ -1,3 +1,4 @@
+import errno
 import multiprocessing
 import os
 import signal
@@ -10,6 +11,7 @@ import xarray as xr
 from builders import ABLATOR, HOSTILE, ablator_share, box, near, plate, probe_study, streams, study
 
 import mmodlab as mm
+from mmodlab.formats.array_store import ArrayStore
 from mmodlab.parallel import progress_to
 from mmodlab.trade import cases, sweep
 from mmodlab.trade.paths import number_paths
@@ -263,3 +265,20 @@ def test_a_dask_cluster_finishes_though_a_worker_is_killed_midway(tmp_path):
 def test_slips_are_named(parameters, more, complaint):
     with pytest.raises(mm.InputError, match=complaint):
         sweep(face_on(), parameters, **more)
+
+
+@pytest.mark.parametrize("is_pooled", [False, True])
+def test_a_store_that_fills_up_is_one_clear_error_and_keeps_its_cases(
+    tmp_path, monkeypatch, is_pooled
+):
+    def put_one(store, key, arrays, put=ArrayStore.put):
+        if store.folder == tmp_path / "cases" and any(store.folder.iterdir()):
+            raise OSError(errno.ENOSPC, "No space left on device")
+        put(store, key, arrays)
+
+    values, store = {THICKNESS: SIZES_CM[:3]}, tmp_path / "cases"
+    with monkeypatch.context() as patch, ThreadPoolExecutor(1) as pool:
+        patch.setattr(ArrayStore, "put", put_one)
+        with pytest.raises(mm.InputError, match="store: .*cases cannot be written .No space"):
+            sweep(face_on(), values, store=store, executor=pool if is_pooled else None)
+    assert sweep(face_on(), values, store=store).attrs["resumed_cases"] == 1

@@ -1,8 +1,9 @@
 """A study run for every combination of some of its parameters."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Executor
+from contextlib import contextmanager, nullcontext
 from functools import partial
 from itertools import product
 from numbers import Real
@@ -69,7 +70,8 @@ def sweep(
         for values in product(*(one.values() for one in axes.values()))
     ]
     cases = Cases(_store(store))
-    cases.run(list(makers), _executor(executor))
+    with nullcontext() if store is None else _writing_to(store):
+        cases.run(list(makers), _executor(executor))
     answer = stacked([cases.outcomes[n] for n in range(count)], coordinates, attributes)
     answer.attrs["resumed_cases"] = cases.resumed_count
     warn_of(study, answer.attrs)
@@ -138,11 +140,18 @@ def _store(folder: PathLike | None) -> Store:
     if folder is None:
         return DISK_CACHE
     store = ArrayStore(Path(folder).expanduser(), code_digest())
-    try:
+    with _writing_to(folder):
         store.folder.mkdir(parents=True, exist_ok=True)
         TemporaryFile(dir=store.folder).close()
+    return store
+
+
+@contextmanager
+def _writing_to(folder: PathLike) -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
         raise InputError(
-            f"store: {folder} cannot be written ({error.strerror}). Name a folder of your own."
-        ) from error
-    return store
+            f"store: {folder} cannot be written ({error.strerror}). Make room on its disk, or name "
+            "another folder. The cases that are kept there will not be run again."
+        ) from None
