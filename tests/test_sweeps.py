@@ -282,3 +282,17 @@ def test_a_store_that_fills_up_is_one_clear_error_and_keeps_its_cases(
         with pytest.raises(mm.InputError, match="store: .*cases cannot be written .No space"):
             sweep(face_on(), values, store=store, executor=pool if is_pooled else None)
     assert sweep(face_on(), values, store=store).attrs["resumed_cases"] == 1
+
+
+def test_a_selected_case_does_not_claim_the_base_study_for_its_own():
+    case = sweep(face_on(), {THICKNESS: [2, 3]}).sel({THICKNESS: 3})
+    assert not {"study", "input_sha256"} & set(case.attrs)
+    assert case.attrs["base_study"] == face_on().run().attrs["study"]
+
+
+@pytest.mark.parametrize("name", ["shield_mass_kg", "probability_of_failure"])
+def test_a_parameter_may_have_the_name_of_a_variable(name):
+    def change(base, **values):
+        return base.with_phase("flight", duration_yr=values[name])
+
+    assert sweep(face_on(), {name: [1, 2]}, change=change)[f"swept_{name}"].size == 2

@@ -13,6 +13,7 @@ from mmodlab.trade.cases import Outcome
 OWN_NAMES = (
     *("phase", "attitude", "population", "region", "shield", "part", "consequence", "error"),
     *("duration_yr", "roll_deg", "pitch_deg", "yaw_deg", "area_m2", "requirement", "failures"),
+    *("shield_mass_kg", "total_failures", "probability_of_failure"),
 )
 NAMED_DIMS = ("phase", "population", "region", "consequence")
 NOTHING: dict[str, Any] = {"f": 0.0, "i": 0, "b": False}  # by NumPy's kind; otherwise no text

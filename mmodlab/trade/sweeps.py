@@ -64,6 +64,8 @@ def sweep(
         raise InputError(f"that makes {count:,} cases. Give values for {MOST_CASES:,} or fewer.")
     coordinates = {_dimension(name): _coordinate(name, list(one)) for name, one in axes.items()}
     attributes = provenance(Layout(study))
+    for name in ("study", "input_sha256"):  # a case that is selected keeps the attributes
+        attributes[f"base_{name}"] = attributes.pop(name)
 
     makers = [
         partial(_changed, study, dict(zip(axes, values, strict=True)), change)
