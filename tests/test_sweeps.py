@@ -296,3 +296,18 @@ def test_a_parameter_may_have_the_name_of_a_variable(name):
         return base.with_phase("flight", duration_yr=values[name])
 
     assert sweep(face_on(), {name: [1, 2]}, change=change)[f"swept_{name}"].size == 2
+
+
+def leaky_sweep(*classes):
+    """The second attitude is edge on."""
+    leaky = plate(failure_modes=[mm.FailureMode(consequence=name) for name in classes])
+    classed = replace(face_on(), parts=[leaky], consequences=dict.fromkeys(classes, 1e-4))
+    return sweep(classed.with_attitudes([[0, 0, 0], [90, 0, 0]]), {THICKNESS: SIZES_CM[:3]})
+
+
+@pytest.mark.parametrize("consequence", [None, "leak"])
+def test_the_curves_follow_a_selection(consequence):
+    swept = leaky_sweep("leak")
+    for chosen, share in ((swept, 0.5), (swept.sel(attitude=1, phase="flight"), 1)):
+        curve = mm.plots.sweep_curves(chosen, consequence=consequence).lines[0]
+        assert np.asarray(curve.get_ydata()) == near(-np.expm1(-share * EXPECTED[:3]), 1e-6)

@@ -101,12 +101,18 @@ def sweep_curves(
 ) -> Axes:
     """The probability of failure along a sweep's first parameter, with a curve for the others.
 
-    With `consequence`, it is that of one class.
+    It is of the phases, regions and attitudes that are selected; with `consequence`, of one class.
     """
     check_answer(sweep, "error", "sweep")
     if consequence is not None:
         sweep = _of_class(sweep, consequence)
-    chances, is_failed = sweep["probability_of_failure"], sweep["error"].values != ""
+    failures = sweep["failures" if consequence is None else "consequence_failures"]
+    summed = [dim for dim in failures.dims if dim not in sweep["error"].dims]
+    failures = failures.sum(summed, skipna=False) / failures.sizes.get("attitude", 1)
+    chances, is_failed = (
+        failures.copy(data=-np.expm1(-failures.values)),
+        sweep["error"].values != "",
+    )
     if not chances.ndim or chances[0].size > len(COLOURS) * len(LINE_STYLES):
         raise InputError(
             f"there is room for 1 to {len(COLOURS) * len(LINE_STYLES)} curves. Select from the "
@@ -156,8 +162,6 @@ def _of_class(sweep: xr.Dataset, name: str) -> xr.Dataset:
     if name not in known:
         raise unknown("consequence", name, known)
     own = sweep.sel(consequence=name)
-    failures = own["consequence_failures"].sum(["phase", "population", "region"]).mean("attitude")
-    own = own.assign(probability_of_failure=-np.expm1(-failures))
     own.attrs = {"title": sweep.attrs.get("title", ""), "consequence": name}
     allowed = own["consequence_requirement"]
     return own if allowed.ndim else own.assign_attrs(requirement=allowed.item())
