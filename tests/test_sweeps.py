@@ -6,6 +6,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 from builders import ABLATOR, HOSTILE, ablator_share, box, near, plate, probe_study, streams, study
@@ -311,3 +312,11 @@ def test_the_curves_follow_a_selection(consequence):
     for chosen, share in ((swept, 0.5), (swept.sel(attitude=1, phase="flight"), 1)):
         curve = mm.plots.sweep_curves(chosen, consequence=consequence).lines[0]
         assert np.asarray(curve.get_ydata()) == near(-np.expm1(-share * EXPECTED[:3]), 1e-6)
+
+
+@pytest.mark.parametrize("classes", [["leak"], ["leak", "burst"]])
+def test_each_case_exports_its_own_failures_of_each_class(tmp_path, classes):
+    mm.export(leaky_sweep(*classes), tmp_path / "swept.csv")
+    by_case = pd.read_csv(tmp_path / "swept.csv").groupby(THICKNESS)
+    for name in classes:
+        assert by_case[f"failures: {name}"].sum().values == near(EXPECTED[:3], 1e-6)

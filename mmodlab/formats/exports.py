@@ -46,7 +46,10 @@ def _rows(result: xr.Dataset) -> pd.DataFrame:
     if "consequence" in result.dims:  # as columns, since more rows would repeat the failures
         by_class = result["consequence_failures"]
         result = result.drop_dims("consequence").assign(
-            {f"failures: {one['consequence'].item()}": one.variable for one in by_class}
+            {
+                f"failures: {name}": by_class.sel(consequence=name).variable
+                for name in by_class["consequence"].values
+            }
         )
     rows = result.expand_dims("row").to_dataframe().reset_index().drop(columns="row")
     # A plain sum would add up the attitudes, which are alternatives.
