@@ -108,3 +108,12 @@ def test_a_refused_export_leaves_the_earlier_file(tmp_path):
     with pytest.raises(mm.InputError, match="got a Orbit. Give a phase"):
         mm.export_mem_states(ISS, tmp_path / "states.txt")
     assert [file.read_text() for file in tmp_path.iterdir()] == ["earlier"]
+
+
+def test_a_count_is_a_whole_number(tmp_path):
+    phase = mm.Phase(name="flight", duration_yr=1, orbit=ISS, environments=[])
+    assert len(phase.states(1e1)) == 10
+    with pytest.raises(mm.InputError, match="count: 10.5 is not a whole number"):
+        phase.states(10.5)
+    with pytest.raises(mm.InputError, match="count: 10.5 is not a whole number"):
+        written(tmp_path, ISS, count=10.5)

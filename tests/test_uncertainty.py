@@ -212,6 +212,8 @@ def test_a_class_is_judged_by_its_own_regions_and_limit():
         ({"flux_sigma": {"meteoroid": {"flihgt": 0.1}}}, "'meteoroid': unknown phase"),
         ({"ble_sigma": {"wal": 0.1}}, "Did you mean 'wall'"),
         ({"ble_sigma": 0.1, "samples": 10}, "samples: 10 is out of range"),
+        ({"ble_sigma": 0.1, "samples": 100.5}, "samples: 100.5 is not a whole number"),
+        ({"ble_sigma": 0.1, "seed": 0.4}, "seed: 0.4 is not a whole number"),
         ({"ble_sigma": 0.1, "credibility": 90}, "credibility: 90 is out of range"),
     ],
 )

@@ -5,13 +5,12 @@ from pathlib import Path, PureWindowsPath
 
 import numpy as np
 
-from mmodlab.errors import InputError, located
+from mmodlab.errors import InputError
 from mmodlab.formats.files import PathLike, decode, read_bytes, replacing
 from mmodlab.formats.mem_options import OPTIONS_FILE, parse_mem_options
 from mmodlab.formats.record import Record
 from mmodlab.formats.state_rows import (
     FETCH_AGAIN,
-    MOST_STATES,
     Line,
     StateRows,
     at_line,
@@ -26,7 +25,6 @@ from mmodlab.orbits.ephemeris import J2000_JULIAN_DAY, equator_frame
 from mmodlab.orbits.sampling import UNDATED_START, equal_time_track
 from mmodlab.orbits.states import AXES_OWNERS, States
 from mmodlab.orbits.trajectory import Trajectory
-from mmodlab.parameters import Range
 
 HEADER_LINES = 6
 INFO_FILE = "info.txt"
@@ -52,8 +50,6 @@ UNEVEN_STEPS = 1.05  # the longest over the shortest
 def write_mem_states(
     trajectory: Trajectory, duration_yr: float, path: PathLike, count: int
 ) -> None:
-    with located("count"):
-        count = round(Range(at_least=2, at_most=MOST_STATES).clean(count))
     # Elsewhere "equatorial" might be taken for the body's own equator. The ecliptic is one plane.
     axes = "icrf" if trajectory.body == "earth" else "ecliptic"
     dating = (

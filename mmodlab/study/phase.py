@@ -12,6 +12,7 @@ from mmodlab.environment.model import Environment
 from mmodlab.errors import InputError, located
 from mmodlab.formats.files import PathLike
 from mmodlab.formats.mem_states import write_mem_states
+from mmodlab.formats.state_rows import MOST_STATES
 from mmodlab.notation import length_of_time, span
 from mmodlab.orbits import Orbit
 from mmodlab.orbits.bodies import AU_KM, SUN, YEAR_DAYS
@@ -21,7 +22,6 @@ from mmodlab.orbits.states import COLUMN_RANGES
 from mmodlab.orbits.trajectory import Trajectory
 from mmodlab.parameters import (
     Parameters,
-    Range,
     check_keys,
     instances,
     kind_name,
@@ -32,6 +32,7 @@ from mmodlab.parameters import (
     text,
     texts,
 )
+from mmodlab.study.counts import clean_whole
 
 LONGEST_DATED_YR = 900
 
@@ -67,8 +68,7 @@ class Phase(Parameters):
 
         A whole orbit gives its first revolution, with its node at 0° if that is averaged.
         """
-        with located("count"):
-            along = np.linspace(0, 1, int(Range(at_least=2, at_most=1e7).clean(count)))
+        along = np.linspace(0, 1, clean_whole("count", count, 2, 1e7))
         track = self._trajectory._track(np.outer(along, [1, 0, 0, 0]), self.duration_yr)
         columns = [track.times_s, track.position_km, track.velocity_km_s, track.altitude_km]
         return pd.DataFrame(np.column_stack(columns), columns=[*COLUMN_RANGES, "altitude_km"])
@@ -119,6 +119,7 @@ def export_mem_states(phase: Phase, path: PathLike, count: int = 2000) -> None:
             raise InputError(
                 f"got a {type(phase).__name__}. Give a phase, such as study.phases[0]."
             )
+        count = clean_whole("count", count, 2, MOST_STATES)
         write_mem_states(phase._trajectory, phase.duration_yr, path, count)
 
 

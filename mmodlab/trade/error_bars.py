@@ -1,7 +1,6 @@
 """How sure a study's answer is, given how sure its inputs are."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -10,6 +9,7 @@ from mmodlab.arrays import Array
 from mmodlab.errors import InputError, located
 from mmodlab.parameters import Range
 from mmodlab.risk.verdict import LEAST_SHARE
+from mmodlab.study.counts import clean_whole
 from mmodlab.study.criteria import Criterion
 from mmodlab.study.layout import Layout
 from mmodlab.study.results import variable
@@ -48,7 +48,7 @@ def uncertainty(
     check_study(study)
     with located("credibility"):
         credibility = Range(above=0, at_most=0.999).clean(credibility)
-    samples, seed = _whole("samples", samples, 100, 1e6), _whole("seed", seed, 0, 1e15)
+    samples, seed = clean_whole("samples", samples, 100, 1e6), clean_whole("seed", seed, 0, 1e15)
     criterion = Criterion.of(Layout(study), consequence)
     terms = responses(criterion, Spreads.of(criterion, flux_sigma, density_sigma, ble_sigma))
     inputs = list(dict.fromkeys(one for term in terms for one in term.inputs))
@@ -87,11 +87,6 @@ def uncertainty(
         "finding": _finding(answer, consequence, credibility, certain / (np.sum(nominal) or 1)),
     }
     return answer.assign_attrs(answer_attributes(study, chosen))
-
-
-def _whole(name: str, number: Any, least: float, most: float) -> int:
-    with located(name):
-        return round(Range(at_least=least, at_most=most).clean(number))
 
 
 def _normal(seed: int, name: Input, *shape: int) -> Array:
