@@ -10,6 +10,7 @@ import scipy.stats
 from builders import ABLATOR, ISS, box, by_face, by_region, flux, mean_speed_km_s, near, study
 
 import mmodlab as mm
+from mmodlab.formats import mem_tables
 
 MICROGRAM_CM = (6e-6 / math.pi) ** (1 / 3)  # at 1 g/cm³
 COUNT = mm.ble.FixedDiameter(diameter_cm=MICROGRAM_CM)
@@ -151,6 +152,15 @@ def test_the_cube_file_checks_the_reader(model, tmp_path):
 @pytest.mark.parametrize("inner", ["HiDensity", "LoDensity/flux_avg.txt", "options.txt"])
 def test_anything_in_the_folder_stands_for_the_whole_run(tmp_path, inner):
     assert mm.read_environment(small_run(tmp_path) / inner) == mm.read_environment(tmp_path)
+
+
+def test_a_flux_file_that_is_named_is_parsed_once(tmp_path, monkeypatch):
+    parsed, parse = [], mem_tables.parse_angular
+    monkeypatch.setattr(mem_tables, "parse_angular", lambda lines: parsed.append(1) or parse(lines))
+    whole = mm.read_environment(small_run(tmp_path))
+    count = len(parsed)
+    named = mm.read_environment(tmp_path / "HiDensity" / "flux_avg.txt")
+    assert len(parsed) == 2 * count and named.run.source.sha256 == whole.run.source.sha256
 
 
 def test_what_is_missing_is_named(tmp_path):

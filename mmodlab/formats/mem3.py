@@ -27,9 +27,14 @@ def read_mem_run(path: PathLike) -> MemRun:
     """`path` is the run's folder, or anything in it."""
     with located(path):
         files = RunFiles(path)
-        folder, names = _folder_and_names(files)
+        # First, so that damage to a file that is named is reported before any file is missed.
+        named = files.parse(files.place, _if_angular) if files.place.is_file() else None
+        folder, names = _folder_and_names(files.place, named is not None)
         found = _angular_files(folder, names)
-        tables = [files.parse(file, mem_tables.parse_angular) for file in found]
+        tables = [
+            named if named and file == files.place else files.parse(file, mem_tables.parse_angular)
+            for file in found
+        ]
         name = found[0].name.lower()
         files.notes.append(f"HiDensity and LoDensity are added, from their {found[0].name}.")
         # The summaries are of the mean along the path, not of one state's file.
@@ -54,10 +59,8 @@ def read_mem_run(path: PathLike) -> MemRun:
     return run
 
 
-def _folder_and_names(files: RunFiles) -> tuple[Path, tuple[str, ...]]:
+def _folder_and_names(place: Path, is_angular: bool) -> tuple[Path, tuple[str, ...]]:
     """The run's folder, and the names that its angular files may have."""
-    place = files.place
-    is_angular = place.is_file() and files.parse(place, _is_sound_angular)
     folder = place.parent if place.is_file() else place
     is_group = folder.name.lower() in map(str.lower, GROUPS)
     if is_angular and "_std" in place.name.lower():
@@ -70,10 +73,9 @@ def _folder_and_names(files: RunFiles) -> tuple[Path, tuple[str, ...]]:
     return folder.parent if is_group else folder, (place.name,) if is_angular else ANGULAR_FILES
 
 
-def _is_sound_angular(lines: list[str]) -> bool:
-    """A damaged file that the user has named is reported before any that is missing."""
+def _if_angular(lines: list[str]) -> mem_tables.AngularTable | None:
     is_angular = any("phi1" in text.lower() for text in lines[:50])
-    return is_angular and bool(mem_tables.parse_angular(lines))
+    return mem_tables.parse_angular(lines) if is_angular else None
 
 
 def _angular_files(folder: Path, names: tuple[str, ...]) -> list[Path]:
