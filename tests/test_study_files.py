@@ -233,3 +233,13 @@ def test_guessed_code_page_is_pointed_out(tmp_path):
 def test_misspelt_sample_is_suggested():
     with pytest.raises(mm.InputError, match="Did you mean 'msr_eev'"):
         mm.load_study("msr_ev")
+
+
+def test_one_parts_regions_do_not_respell_the_next_parts(tmp_path):
+    triangles = box_triangles((1, 1, 1))
+    parts = [part(soup(triangles, [name] * 12), name) for name in ("lid", "Lid")]
+    both = replace(
+        mm.load_study(write_study(tmp_path)).with_phase("coast", parts=None), parts=parts
+    )
+    mm.save_study(both, tmp_path / "both.toml")
+    assert mm.load_study(tmp_path / "both.toml") == both

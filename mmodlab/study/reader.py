@@ -140,6 +140,7 @@ class _StudyReader:
     def _part(self, table: dict[str, Any]) -> Part:
         own_keys = [declared.name for declared in fields(Part) if declared.name != "geometry"]
         own = {key: table.pop(key) for key in own_keys if key in table}
+        self.names.pop("regions", None)  # or a mesh's own would be spelt as the last part's
         if "shape" in table and "mesh" not in table:
             shapes = {**named_kinds(Shape), Mesh.kind: Mesh}
             return self._part_of(self._model("shape", shapes, table, own_keys), own)
