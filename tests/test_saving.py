@@ -139,3 +139,20 @@ def test_every_shield_of_format_1_still_opens():
     assert all(
         ble.kind == name and ble.critical_diameter_cm(7, 0, 1) > 0 for name, ble in shields.items()
     )
+
+
+def test_a_study_replaces_no_other_kind_of_file(tmp_path):
+    (tmp_path / "bus.obj").write_text("a mesh")
+    with pytest.raises(mm.InputError, match="bus.obj: end the study's name with .toml"):
+        mm.save_study(study([box()], streams(0, 0)), tmp_path / "bus.obj")
+    assert (tmp_path / "bus.obj").read_text() == "a mesh"
+
+
+def test_arguments_of_the_wrong_kind_are_named(tmp_path):
+    one = study([box()], streams(0, 0))
+    with pytest.raises(mm.InputError, match="got a str in place of a study"):
+        mm.save_study(str(tmp_path / "one.toml"), one)
+    with pytest.raises(mm.InputError, match="the data comes first"):
+        mm.export(tmp_path / "one.csv", one.run())
+    with pytest.raises(mm.InputError, match="got a Dataset in place of a study"):
+        mm.trade.difference_contour(one, one.contour())

@@ -1,5 +1,6 @@
 """One-way files for other programs: tables for spreadsheets, and contours for ParaView."""
 
+import os
 import re
 from numbers import Number
 from pathlib import Path
@@ -21,6 +22,8 @@ LABELS = ("phase", "attitude", "population", "region", "shield", "part")
 
 def export(data: xr.Dataset | pd.DataFrame, path: PathLike) -> None:
     """Write a result or a table as .csv, or a contour as .vtp or .vtk, for other programs."""
+    if isinstance(data, str | os.PathLike):
+        raise InputError("the data comes first and the path second: export(data, path).")
     with located(path):
         suffix = Path(path).suffix.lower()
         is_dataset = isinstance(data, xr.Dataset)

@@ -27,7 +27,14 @@ PYTHON_KIND = "python"  # stands in a result's record for what was code, not dat
 
 def save_study(study: Definition, path: PathLike) -> None:
     """Write a study file. It refers to input files where they are, and holds other data itself."""
+    if not isinstance(study, Definition):
+        raise InputError(
+            f"got a {type(study).__name__} in place of a study. Write save_study(study, path); a "
+            "result is saved with mm.save."
+        )
     with located(path):
+        if Path(path).suffix.lower() != ".toml":  # a slip must not replace a mesh or a result
+            raise InputError("end the study's name with .toml.")
         writer = StudyWriter(Path(path).expanduser().resolve().parent)
         text = writer.text(study)
         if writer.python_objects:

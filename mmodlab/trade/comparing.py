@@ -11,6 +11,7 @@ from mmodlab.errors import InputError, located
 from mmodlab.risk.verdict import verdicts_of
 from mmodlab.study.definition import named
 from mmodlab.study.study import Study
+from mmodlab.trade.answers import check_study
 
 
 def compare(results: Mapping[str, xr.Dataset]) -> pd.DataFrame:
@@ -50,6 +51,8 @@ def difference_contour(
     Parts are matched by name. One that `reference` lacks counts as all new risk, and one that
     `study` lacks is not in the contour. Mean speed is compared where both have impacts.
     """
+    check_study(study)
+    check_study(reference)
     piece_m2 = max(study._piece_m2(), reference._piece_m2())
     contour = study._contour(phase, None, population, diameter_mm, piece_m2)
     with located("the reference"):
