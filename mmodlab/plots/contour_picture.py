@@ -58,8 +58,11 @@ def contour(
     return label_picture(ax, contour, faces)
 
 
+_draw_contour = contour  # for a function whose argument has the same name
+
+
 def show_contour(
-    dataset: xr.Dataset,
+    contour: xr.Dataset,
     quantity: str = "failures_per_m2",
     *,
     view_deg: tuple[float, float] = DEFAULT_VIEW_DEG,
@@ -73,14 +76,14 @@ def show_contour(
     )
 
     if not can_be_live():
-        contour(dataset, quantity, view_deg=view_deg, limits=limits)
+        _draw_contour(contour, quantity, view_deg=view_deg, limits=limits)
         return
     from IPython.display import display
     from ipywidgets import HTML, VBox
 
     plotter = hidden_plotter(900, 500)
     plotter.disable_anti_aliasing()
-    contour_scene(dataset, quantity, plotter, view_deg=view_deg, limits=limits)
+    contour_scene(contour, quantity, plotter, view_deg=view_deg, limits=limits)
     still = io.BytesIO()
     plotter.screenshot(still)
     picture = f"url(data:image/png;base64,{base64.b64encode(still.getvalue()).decode()})"

@@ -37,7 +37,7 @@ def _title(result: xr.Dataset, shown: int) -> str:
 
 
 def reentry_temperatures(
-    result: xr.Dataset, highlight: str | None = None, ax: Axes | None = None
+    result: xr.Dataset, ax: Axes | None = None, *, highlight: str | None = None
 ) -> Axes:
     """The outer temperature of up to twelve parts on their way down. A cross marks a demise."""
     parts = _closest_calls(result, len(LINE_COLOURS) * len(LINE_STYLES), highlight)
