@@ -309,14 +309,17 @@ def test_a_drag_drops_stale_requests(monkeypatch):
 @NEEDS_OPENGL
 def test_the_camera_and_a_locked_scale_stay_put(app):
     app.view.look_from(70, -10)
-    camera, before = app.view.plotter.camera_position.to_list(), app.view.plotter.image.copy()
+    camera, before = (
+        app.view._scene.plotter.camera_position.to_list(),
+        app.view._scene.plotter.image.copy(),
+    )
     control(app, "Lock the scale").value = True
     limits = app.bench.settings.limits
     control(app, "Thickness (cm)").value = "1.5"
-    assert np.abs(app.view.plotter.image.astype(int) - before).mean() > 3
+    assert np.abs(app.view._scene.plotter.image.astype(int) - before).mean() > 3
     field(app, "shade").control.value = False
     control(app, "Attitude").label = "Best"
-    assert app.view.plotter.camera_position.to_list() == camera
+    assert app.view._scene.plotter.camera_position.to_list() == camera
     assert app.view._faces.scale.limits == near(limits, 1e-9)
     control(app, "Show").label = "k factor"
     assert not control(app, "Lock the scale").value
@@ -324,7 +327,7 @@ def test_the_camera_and_a_locked_scale_stay_put(app):
 
 @NEEDS_OPENGL
 def test_a_click_selects_the_region_under_it(app):
-    middle = np.divide(app.view.plotter.window_size, 2)
+    middle = np.divide(app.view._scene.plotter.window_size, 2)
     for view_deg, region in (((90, 0), "+y"), ((0, 0), HOSTILE), ((0, 0), None)):
         app.view.look_from(*view_deg)
         app.view._clicked(*middle)
@@ -366,7 +369,7 @@ def test_a_part_that_encloses_another_starts_see_through():
     panel.look_from(0, 0)
     for fade, region in (("can", "body/+x"), ("No part", "can/+x")):
         control(panel, "Fade").label = fade
-        assert panel._scene.region_at(*np.divide(panel.plotter.window_size, 2)) == region
+        assert panel._scene.region_at(*np.divide(panel._scene.plotter.window_size, 2)) == region
     panel.close()
 
 

@@ -13,31 +13,31 @@ class ReentryBench(Watched):
     def __init__(self, case: Case | PathLike) -> None:
         super().__init__()
         self._opened = case if isinstance(case, Case) else load_case(case)
-        self.part = self._opened.parts[0].name  # the one being edited
-        self.show(self._opened)
+        self._part = self._opened.parts[0].name  # the one being edited
+        self._show(self._opened)
 
     @property
     def design(self) -> Case:
         return self._case
 
-    def show(self, case: Case) -> None:
+    def _show(self, case: Case) -> None:
         """If it cannot be flown, the last case and its result stay."""
         if not isinstance(case, Case):
             raise InputError(f"got a {type(case).__name__}. Give a reentry case.")
         self.result = reentry_dataset(case)
         self._case = case
         names = [part.name for part in case.parts]
-        self.choose(self.part if self.part in names else names[0])
+        self._choose(self._part if self._part in names else names[0])
 
-    def choose(self, part: str) -> None:
-        self.part = self._case._part(part).name
+    def _choose(self, part: str) -> None:
+        self._part = self._case._part(part).name
         self._tell_listeners()
 
     def reset(self) -> None:
         self._restarts += 1
-        self.show(self._opened)
+        self._show(self._opened)
 
-    def svg(self, size_px: tuple[int, int]) -> bytes:
+    def _svg(self, size_px: tuple[int, int]) -> bytes:
         return svg_once(
-            lambda ax: reentry_temperatures(self.result, highlight=self.part, ax=ax), size_px
+            lambda ax: reentry_temperatures(self.result, ax, highlight=self._part), size_px
         )

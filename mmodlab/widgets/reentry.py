@@ -44,7 +44,7 @@ class ReentryPanel(BasePanel[ReentryBench]):
 
     @case.setter
     def case(self, case: Case) -> None:
-        self.bench.show(case)
+        self.bench._show(case)
 
     @property
     def result(self) -> xr.Dataset:
@@ -85,7 +85,7 @@ class ReentryPanel(BasePanel[ReentryBench]):
 
     def _part_fields(self) -> list[Any]:
         link = self._link
-        self._part = Choice(link, "Part", self.bench.choose, is_input=False)
+        self._part = Choice(link, "Part", self.bench._choose, is_input=False)
         self._material = Choice(
             link, "Material", self._swap_material, hint="Its mass changes with the density"
         )
@@ -99,10 +99,10 @@ class ReentryPanel(BasePanel[ReentryBench]):
         self._set(key, parse_number(typed))
 
     def _swap_material(self, material: Any) -> None:
-        self.case = self.case.with_material(self.bench.part, material)
+        self.case = self.case.with_material(self.bench._part, material)
 
     def _type_mass(self, typed: str) -> None:
-        self.case = self.case.with_part(self.bench.part, mass_kg=parse_number(typed))
+        self.case = self.case.with_part(self.bench._part, mass_kg=parse_number(typed))
 
     def _follow(self) -> None:
         case, outcome = self.case, verdict(self.result)
@@ -112,7 +112,7 @@ class ReentryPanel(BasePanel[ReentryBench]):
         for key in ("oxidation_efficiency", "layers"):
             unused = self._settings[key]
             unused.control.disabled = case.fidelity == "das" and not unused.message.is_fault
-        part = case._part(self.bench.part)
+        part = case._part(self.bench._part)
         made_of = case._strata(part)[0].material
         known: dict[str, Any] = {str(one): str(one) for one in (*MATERIALS, *case.materials)}
         if not isinstance(part.material, str):  # written out in the part itself
@@ -134,10 +134,10 @@ class ReentryPanel(BasePanel[ReentryBench]):
         self._progress.value = html.escape(progress)
 
     def _picture_inputs(self) -> Any:
-        return self.case, self.bench.part
+        return self.case, self.bench._part
 
     def _draw(self) -> None:
-        self._image.value = self.bench.svg(CHART_PX)
+        self._image.value = self.bench._svg(CHART_PX)
         self._image.layout.display = None
 
     def _show_nothing(self, why: str) -> None:

@@ -5,7 +5,6 @@ import io
 from typing import Any
 
 import ipywidgets as widgets
-import pyvista as pv
 from matplotlib.figure import Figure
 from PIL import Image
 
@@ -43,11 +42,6 @@ class ViewPanel(Panel):
     _drawing_turn = 0
     _scene: Any = None  # a ContourScene, given OpenGL
     _live: Any = None  # a LiveView, given a kernel too
-
-    @property
-    def plotter(self) -> pv.Plotter | None:
-        """None without OpenGL."""
-        return self._scene and self._scene.plotter
 
     def look_from(self, azimuth_deg: float, elevation_deg: float) -> None:
         """Turn the camera to the model, from a direction in the model's frame."""
