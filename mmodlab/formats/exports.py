@@ -13,11 +13,11 @@ from mmodlab.errors import InputError, located
 from mmodlab.formats.contour_vtk import write_contour
 from mmodlab.formats.files import PathLike, replacing
 from mmodlab.risk.encounter import MEASURES
+from mmodlab.risk.tables import LABELS
 
 CONTOUR_SUFFIXES = (".vtp", ".vtk")
 # Where a cell can start: a spreadsheet that expects semicolons or tabs ignores our quotes.
 FORMULA_START = re.compile(r"(^|[;\t\r\n])(?=\s*[-=+@\uff0d\uff1d\uff0b\uff20])")
-LABELS = ("phase", "attitude", "population", "region", "shield", "part")
 
 
 def export(data: xr.Dataset | pd.DataFrame, path: PathLike) -> None:

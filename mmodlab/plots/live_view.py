@@ -125,7 +125,7 @@ class _Window(VtkRemoteControlledArea):
         super().__init__(plotter.render_window)
         self.stream: Any = None
         self.is_closed = False
-        self._plotter = plotter
+        self._plotter = plotter  # keeps it alive, where the caller does not
         self._on_connect, self._on_click = on_connect, on_click
         self._pressed_at: tuple[float, float] | None = None
 

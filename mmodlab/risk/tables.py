@@ -8,6 +8,8 @@ from mmodlab.arrays import Array
 from mmodlab.errors import InputError, unknown
 from mmodlab.risk.encounter import MEASURES
 
+LABELS = ("phase", "attitude", "population", "region", "shield", "part")
+
 
 def failures_along(result: xr.Dataset, dim: str) -> pd.Series:
     """Expected failures along one dimension, averaged over the attitudes unless it is theirs."""
@@ -24,7 +26,7 @@ def failures_by(result: xr.Dataset, rows: str, columns: str) -> pd.DataFrame:
     failures = checked_failures(result)
     if "consequence" in (rows, columns) and "consequence_failures" in result:
         failures = result["consequence_failures"]
-    labels = ("phase", "attitude", "population", "region", "shield", "part", "consequence")
+    labels = (*LABELS, "consequence")
     for label in (rows, columns):
         if label not in labels or label not in failures.coords:
             raise unknown("label", label, [name for name in labels if name in failures.coords])

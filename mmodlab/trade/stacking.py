@@ -6,12 +6,13 @@ import numpy as np
 import xarray as xr
 
 from mmodlab.errors import InputError
+from mmodlab.risk.tables import LABELS
 from mmodlab.study.results import variable
 from mmodlab.trade.cases import Outcome
 
 # Names that a parameter may well have, and that the dataset uses itself.
 OWN_NAMES = (
-    *("phase", "attitude", "population", "region", "shield", "part", "consequence", "error"),
+    *(*LABELS, "consequence", "error"),
     *("duration_yr", "roll_deg", "pitch_deg", "yaw_deg", "area_m2", "requirement", "failures"),
     *("shield_mass_kg", "total_failures", "probability_of_failure"),
 )

@@ -30,8 +30,12 @@ def card(kind: str, heading: str, body: str) -> str:
     return f'<div class="mm-card {kind}">{line(heading, "mm-heading")}{body}</div>'
 
 
+def headline(large: str, small: str) -> str:
+    return f"<div>{span('mm-chance', large)} {span('mm-odds', small)}</div>"
+
+
 def _chance(chance: float) -> str:
-    return f"<div>{span('mm-chance', f'{chance:.3e}')} {span('mm-odds', odds(chance))}</div>"
+    return headline(f"{chance:.3e}", odds(chance))
 
 
 def badge(passes: bool) -> str:
@@ -195,10 +199,15 @@ def region_numbers(contour: xr.Dataset, region: str) -> str:
     )
 
 
-def plain_table(heads: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
+def headed_table(heads: Iterable[str], body: str) -> str:
+    """`body` is rows of HTML."""
     head = "".join(f"<th>{escape(one)}</th>" for one in heads)
-    body = "".join(f"<tr>{''.join(f'<td>{escape(one)}</td>' for one in row)}</tr>" for row in rows)
     return f'<table class="mm-table"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'
+
+
+def plain_table(heads: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
+    body = "".join(f"<tr>{''.join(f'<td>{escape(one)}</td>' for one in row)}</tr>" for row in rows)
+    return headed_table(heads, body)
 
 
 def comparison_table(table: pd.DataFrame) -> str:
@@ -210,7 +219,4 @@ def comparison_table(table: pd.DataFrame) -> str:
         f'<tr><td class="mm-changes" colspan="6">{escape(case.changes or "as opened")}</td></tr>'
         for name, case in table.iterrows()
     )
-    head = "".join(
-        f"<th>{one}</th>" for one in ("Case", "Probability", "Odds", "× first", "kg", "")
-    )
-    return f'<table class="mm-table"><thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table>'
+    return headed_table(("Case", "Probability", "Odds", "× first", "kg", ""), rows)

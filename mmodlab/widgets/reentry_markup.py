@@ -7,18 +7,18 @@ import pandas as pd
 from mmodlab.notation import odds
 from mmodlab.reentry.report import Verdict, fates, margin_text
 from mmodlab.reentry.results import AREA_LIMIT_M2, CASUALTY_LIMIT
-from mmodlab.widgets.markup import badge, card, line, span, warning_list
+from mmodlab.widgets.markup import badge, card, headed_table, headline, line, warning_list
 
 FULL_BAR = 2.0  # a margin, so that demise is at the middle
 
 
 def verdict_cards(outcome: Verdict) -> str:
     threshold = f" above {outcome.energy_threshold_j:g} J" * bool(outcome.energy_threshold_j)
-    area = _figure(
+    area = headline(
         f"{outcome.casualty_area_m2:.2f} m²", f"{outcome.area_at_any_energy_m2:.2f} at any energy"
     )
     area += f"<div>{badge(outcome.meets_area_limit)} against {AREA_LIMIT_M2:g} m²</div>"
-    risk = _figure(f"{outcome.expected_casualties:.2e}", outcome._odds())
+    risk = headline(f"{outcome.expected_casualties:.2e}", outcome._odds())
     risk += (
         f'<div title="{escape(outcome._population())}">{badge(outcome.meets_casualty_limit)} '
         f"against {odds(CASUALTY_LIMIT)}, at {outcome.people_per_km2:.3g} people per km²</div>"
@@ -31,10 +31,6 @@ def verdict_cards(outcome: Verdict) -> str:
             "", f"Landing, from {outcome._assessed()}", line(outcome._landing(), "mm-title") + close
         )
     )
-
-
-def _figure(large: str, small: str) -> str:
-    return f"<div>{span('mm-chance', large)} {span('mm-odds', small)}</div>"
 
 
 def remarks(outcome: Verdict, notes: tuple[str, ...]) -> str:
@@ -52,5 +48,4 @@ def parts_table(parts: pd.DataFrame, chosen: str) -> str:
         for one, fate in zip(parts.itertuples(), fates(parts), strict=True)
     )
     headings = ("Part", "Quantity", "Material", "Heat absorbed over needed", "", "Fate", "Area, m²")
-    head = "".join(f"<th>{one}</th>" for one in headings)
-    return f'<table class="mm-table"><thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table>'
+    return headed_table(headings, rows)
