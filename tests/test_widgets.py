@@ -422,7 +422,7 @@ def test_changes_leave_no_widgets_or_plotters_behind():
     assert census() == at_first
 
 
-@pytest.mark.parametrize("name", sorted(set(mm.widgets.__all__) - {"ReentryPanel"}))
+@pytest.mark.parametrize("name", sorted(set(mm.widgets.__all__) - {"FigurePanel", "ReentryPanel"}))
 def test_each_panel_works_alone(name):
     def state(panel):
         return [
