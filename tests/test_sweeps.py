@@ -1,3 +1,4 @@
+import errno
 import multiprocessing
 import os
 import signal
@@ -5,11 +6,13 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 from builders import ABLATOR, HOSTILE, ablator_share, box, near, plate, probe_study, streams, study
 
 import mmodlab as mm
+from mmodlab.formats.array_store import ArrayStore
 from mmodlab.parallel import progress_to
 from mmodlab.trade import cases, sweep
 from mmodlab.trade.paths import number_paths
@@ -263,3 +266,57 @@ def test_a_dask_cluster_finishes_though_a_worker_is_killed_midway(tmp_path):
 def test_slips_are_named(parameters, more, complaint):
     with pytest.raises(mm.InputError, match=complaint):
         sweep(face_on(), parameters, **more)
+
+
+@pytest.mark.parametrize("is_pooled", [False, True])
+def test_a_store_that_fills_up_is_one_clear_error_and_keeps_its_cases(
+    tmp_path, monkeypatch, is_pooled
+):
+    def put_one(store, key, arrays, put=ArrayStore.put):
+        if store.folder == tmp_path / "cases" and any(store.folder.iterdir()):
+            raise OSError(errno.ENOSPC, "No space left on device")
+        put(store, key, arrays)
+
+    values, store = {THICKNESS: SIZES_CM[:3]}, tmp_path / "cases"
+    with monkeypatch.context() as patch, ThreadPoolExecutor(1) as pool:
+        patch.setattr(ArrayStore, "put", put_one)
+        with pytest.raises(mm.InputError, match="store: .*cases cannot be written .No space"):
+            sweep(face_on(), values, store=store, executor=pool if is_pooled else None)
+    assert sweep(face_on(), values, store=store).attrs["resumed_cases"] == 1
+
+
+def test_a_selected_case_does_not_claim_the_base_study_for_its_own():
+    case = sweep(face_on(), {THICKNESS: [2, 3]}).sel({THICKNESS: 3})
+    assert not {"study", "input_sha256"} & set(case.attrs)
+    assert case.attrs["base_study"] == face_on().run().attrs["study"]
+
+
+@pytest.mark.parametrize("name", ["shield_mass_kg", "probability_of_failure"])
+def test_a_parameter_may_have_the_name_of_a_variable(name):
+    def change(base, **values):
+        return base.with_phase("flight", duration_yr=values[name])
+
+    assert sweep(face_on(), {name: [1, 2]}, change=change)[f"swept_{name}"].size == 2
+
+
+def leaky_sweep(*classes):
+    """The second attitude is edge on."""
+    leaky = plate(failure_modes=[mm.FailureMode(consequence=name) for name in classes])
+    classed = replace(face_on(), parts=[leaky], consequences=dict.fromkeys(classes, 1e-4))
+    return sweep(classed.with_attitudes([[0, 0, 0], [90, 0, 0]]), {THICKNESS: SIZES_CM[:3]})
+
+
+@pytest.mark.parametrize("consequence", [None, "leak"])
+def test_the_curves_follow_a_selection(consequence):
+    swept = leaky_sweep("leak")
+    for chosen, share in ((swept, 0.5), (swept.sel(attitude=1, phase="flight"), 1)):
+        curve = mm.plots.sweep_curves(chosen, consequence=consequence).lines[0]
+        assert np.asarray(curve.get_ydata()) == near(-np.expm1(-share * EXPECTED[:3]), 1e-6)
+
+
+@pytest.mark.parametrize("classes", [["leak"], ["leak", "burst"]])
+def test_each_case_exports_its_own_failures_of_each_class(tmp_path, classes):
+    mm.export(leaky_sweep(*classes), tmp_path / "swept.csv")
+    by_case = pd.read_csv(tmp_path / "swept.csv").groupby(THICKNESS)
+    for name in classes:
+        assert by_case[f"failures: {name}"].sum().values == near(EXPECTED[:3], 1e-6)

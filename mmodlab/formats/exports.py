@@ -1,5 +1,6 @@
 """One-way files for other programs: tables for spreadsheets, and contours for ParaView."""
 
+import os
 import re
 from numbers import Number
 from pathlib import Path
@@ -12,15 +13,17 @@ from mmodlab.errors import InputError, located
 from mmodlab.formats.contour_vtk import write_contour
 from mmodlab.formats.files import PathLike, replacing
 from mmodlab.risk.encounter import MEASURES
+from mmodlab.risk.tables import LABELS
 
 CONTOUR_SUFFIXES = (".vtp", ".vtk")
 # Where a cell can start: a spreadsheet that expects semicolons or tabs ignores our quotes.
 FORMULA_START = re.compile(r"(^|[;\t\r\n])(?=\s*[-=+@\uff0d\uff1d\uff0b\uff20])")
-LABELS = ("phase", "attitude", "population", "region", "shield", "part")
 
 
 def export(data: xr.Dataset | pd.DataFrame, path: PathLike) -> None:
     """Write a result or a table as .csv, or a contour as .vtp or .vtk, for other programs."""
+    if isinstance(data, str | os.PathLike):
+        raise InputError("the data comes first and the path second: export(data, path).")
     with located(path):
         suffix = Path(path).suffix.lower()
         is_dataset = isinstance(data, xr.Dataset)
@@ -46,7 +49,10 @@ def _rows(result: xr.Dataset) -> pd.DataFrame:
     if "consequence" in result.dims:  # as columns, since more rows would repeat the failures
         by_class = result["consequence_failures"]
         result = result.drop_dims("consequence").assign(
-            {f"failures: {one['consequence'].item()}": one.variable for one in by_class}
+            {
+                f"failures: {name}": by_class.sel(consequence=name).variable
+                for name in by_class["consequence"].values
+            }
         )
     rows = result.expand_dims("row").to_dataframe().reset_index().drop(columns="row")
     # A plain sum would add up the attitudes, which are alternatives.

@@ -8,6 +8,8 @@ from mmodlab.arrays import Array
 from mmodlab.errors import InputError, unknown
 from mmodlab.risk.encounter import MEASURES
 
+LABELS = ("phase", "attitude", "population", "region", "shield", "part")
+
 
 def failures_along(result: xr.Dataset, dim: str) -> pd.Series:
     """Expected failures along one dimension, averaged over the attitudes unless it is theirs."""
@@ -24,7 +26,7 @@ def failures_by(result: xr.Dataset, rows: str, columns: str) -> pd.DataFrame:
     failures = checked_failures(result)
     if "consequence" in (rows, columns) and "consequence_failures" in result:
         failures = result["consequence_failures"]
-    labels = ("phase", "attitude", "population", "region", "shield", "part", "consequence")
+    labels = (*LABELS, "consequence")
     for label in (rows, columns):
         if label not in labels or label not in failures.coords:
             raise unknown("label", label, [name for name in labels if name in failures.coords])
@@ -55,7 +57,8 @@ def risk_table(result: xr.Dataset, rows: str = "phase", columns: str = "shield")
 
     `rows` and `columns` are two of "phase", "attitude", "population", "region", "shield", "part"
     and "consequence". Attitudes are alternatives, so along them the last entry is a mean, not a
-    total. Classes of consequence may overlap, and have no total.
+    total. Classes of consequence may overlap, and have no total. A region that is itself named
+    "Total" shows as "Total (region)", and likewise for the other labels.
     """
     table = failures_by(result, rows, columns)
     return _with_margin(_with_margin(table).T).T
@@ -67,8 +70,10 @@ def _with_margin(table: pd.DataFrame) -> pd.DataFrame:
     label, margin = (
         ("Mean", table.mean()) if table.index.name == "attitude" else ("Total", table.sum())
     )
-    # Appended, not assigned: a phase may itself be named "Total".
-    return pd.concat([table, margin.to_frame(label).T]).rename_axis(table.index.name)
+    kind, own = table.index.name, label
+    while own in table.index:  # the label always means the margin, so a namesake gives way
+        own = f"{own} ({kind})"
+    return pd.concat([table.rename({label: own}), margin.to_frame(label).T]).rename_axis(kind)
 
 
 def checked_failures(result: xr.Dataset) -> xr.DataArray:
