@@ -57,6 +57,12 @@ class Range:
             raise InputError(f"{cleaned:g} is out of range. Give a number that is {self}.")
         return cleaned
 
+    def clean_whole(self, value: Any) -> int:
+        """1e4 will do."""
+        if not (cleaned := self.clean(value)).is_integer():
+            raise InputError(f"{cleaned} is not a whole number. Give one.")
+        return int(cleaned)
+
     def clean_all(self, values: Any, length: int | None = None) -> tuple[float, ...]:
         cleaned = tuple(self.clean(value) for value in as_list(values))
         if length is not None and len(cleaned) != length:

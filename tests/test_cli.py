@@ -80,7 +80,7 @@ def test_lab_copies_notebooks_and_passes_flags_on(tmp_path, launched, before, af
     assert launched[0] == sys.executable
     assert launched[launched.index("jupyterlab") + 1 :] == [
         f"--ServerApp.root_dir={folder}",
-        "--LabApp.default_url=/lab/tree/01_workbench.ipynb",
+        "--LabApp.default_url=/lab/tree/00_start_here.ipynb",
         "--ServerApp.tornado_settings={'websocket_max_message_size': 250000000}",
         *before,
         *after,

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from builders import ISS, box, by_face, flux, mean_speed_km_s, near, plate, study, total
+from builders import ISS, box, by_face, flux, mean_speed_km_s, near, study, total
 
 import mmodlab as mm
 from mmodlab.environment import NASA90, BrooksDebris
@@ -110,26 +110,6 @@ def test_large_pieces_can_be_lighter():
     assert flux(model, [0.1, 30, 900], orbit=ISS) == near(
         flux(IADC, [0.1, 30, 900], orbit=ISS), 1e-9
     )
-
-
-@pytest.mark.parametrize(
-    ("altitude_km", "inclination_deg", "share"),
-    [
-        (500, 28.5, 0.820),
-        (500, 82, 0.854),
-        (500, 118, 0.865),
-        (800, 28.5, 0.817),
-        (800, 80.5, 0.853),
-        (800, 113, 0.861),
-    ],
-)
-def test_brookss_table_4_of_the_share_that_pierces_his_wall(altitude_km, inclination_deg, share):
-    orbit = mm.Orbit(body="earth", altitude_km=altitude_km, inclination_deg=inclination_deg)
-    pierced, hit = (
-        total(study([plate()], BrooksDebris(), ble, orbit=orbit, pointing="tumbling"))
-        for ble in (mm.ble.BrooksDoubleWall(), mm.ble.FixedDiameter(diameter_cm=1e-3))
-    )
-    assert pierced / hit == near(share, 0.005)
 
 
 def test_brookss_sphere_of_100_m_in_1000_days():

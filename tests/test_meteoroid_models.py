@@ -32,7 +32,6 @@ from mmodlab.environment import (
     SSP30425Meteoroids,
     averaging,
 )
-from mmodlab.papers import bunte2013
 
 SSP = SSP30425Meteoroids(density_g_cm3=1)
 GRUN = GrunMeteoroids(density_g_cm3=1)
@@ -126,26 +125,6 @@ def test_gruns_law_far_from_any_planet():
     on_plate = [1087.9, 95.06, 1.4880, 1.0349e-2, 3.0732e-5, 7.0213e-8]
     assert flux(GrunMeteoroids(), diameter_mm(masses_g, 2.5)) / 4 == near(on_plate, 2e-4)
     assert mean_speed_km_s(GRUN) == near(20, 0.007)
-
-
-def test_sp8013_gives_the_fluxes_of_brookss_table_5():
-    # He has no atmosphere and no spacecraft's motion. Neither changes the zenith face.
-    published_m2_s = {500: [2.62e-5, 1.55e-11, 3.71e-14], 800: [2.74e-5, 1.62e-11, 3.86e-14]}
-    for altitude_km, row in published_m2_s.items():
-        orbit = replace(ISS, altitude_km=altitude_km)
-        cube = study([box()], SP8013Meteoroids(), orbit=orbit).flux_cube(
-            diameter_mm([1e-12, 8.29e-4, 0.1198], 0.5)
-        )
-        zenith_m2_s = cube.sel(region="+z").sum(["speed", "angle"]).values.ravel() / 3.15576e7
-        in_view = (1 + np.sqrt(1 - (6378 / (6378 + altitude_km)) ** 2)) / 2
-        assert zenith_m2_s * in_view == near(row, 0.015)
-
-
-def test_buntes_equation_5():
-    law = isotropic(reference_mass_g=1e-6, mass_index=None, size_law="bunte")
-    small, large, reference = flux(law, [0.1, 10, 0.12407])
-    assert large / small == near(6.68e-8, 0.001)
-    assert small / reference * 10**2.99435e-3 == near(1.74866, 1e-4)
 
 
 @pytest.mark.parametrize(
@@ -246,16 +225,6 @@ def test_sporadic_meteoroids_are_normalised_at_1_au_and_scaled_from_there():
     # These two are where the scaling comes from.
     assert flux(model, MICROGRAM_MM, orbit=at_mars) == near(2.34, 0.001)
     assert mean_speed_km_s(model, orbit=at_mars) == near(18.2, 0.002)
-    # Hyde's Table 4-6 for the way home is not.
-    home = mm.orbits.Hohmann(from_planet="mars", to_planet="earth")
-    assert flux(model, MICROGRAM_MM, orbit=home) == near(3.898, 0.15)
-
-
-@pytest.mark.xfail(reason="36 to 44 % high: the report's text has 2.34 at Mars, its table 1.66")
-def test_the_sporadic_model_meets_hydes_table_4_6_round_mars(eev):
-    phases = [one for one in eev.phases if one.name.startswith("Mars") and one.orbit]
-    computed = [flux(SporadicMeteoroids(), MICROGRAM_MM, orbit=one.orbit) for one in phases]
-    assert computed == near([one.environments[0].flux_m2_yr for one in phases], 0.15)
 
 
 def test_sporadic_sources_keep_their_shares_and_the_apex_is_fastest():
@@ -308,24 +277,10 @@ def test_a_density_distribution_is_the_sum_of_its_parts():
     assert mixed == near(0.3 * light + 0.7 * dense, 1e-12)
 
 
-@pytest.fixture(scope="module")
-def table_3_ratios():
-    return bunte2013.counts(mm.load_study("iadc_cube")) / bunte2013.CUBE_COUNTS
-
-
-@pytest.mark.parametrize("count", bunte2013.CUBE_COUNTS)
-@pytest.mark.parametrize("orbit", bunte2013.CUBE_COUNTS.index)
-def test_buntes_table_3_is_predicted(table_3_ratios, orbit, count, request):
-    is_impacts = count in ("0.1 mm", "1 cm")
-    if is_impacts and orbit == "ISS orbit":
-        request.applymarker(pytest.mark.xfail(reason="MEM's slow meteoroids focus more than ours"))
-    assert table_3_ratios.loc[orbit, count] == near(1, 0.15 if is_impacts else 0.30)
-
-
 def test_the_iadc_sphere_sweeps_up_the_cross_sectional_flux():
     sphere = mm.load_study("iadc_sphere")
-    hits = bunte2013.counts(sphere)["0.1 mm"]
-    assert hits.values == near(sphere.flux_by_size(0.1).values.ravel(), 0.002)
+    hits = sphere.with_shield("single", sphere.shields["0.1 mm"]).run()["failures"]
+    assert hits.values.ravel() == near(sphere.flux_by_size(0.1).values.ravel(), 0.002)
 
 
 @pytest.mark.parametrize(

@@ -7,11 +7,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from builders import near
 from reentry_cases import ball, run
 
 from mmodlab.papers import ohara2001
-from mmodlab.papers.ohara2001 import AREAS_M2, SURVIVES, TOTAL_AREAS_M2
+from mmodlab.papers.ohara2001.published import AREAS_M2, SURVIVES, TOTAL_AREAS_M2
 from mmodlab.reentry import MATERIALS, Case, Entry, load_case, verdict
 
 EUVE = load_case("euve")
@@ -38,72 +37,16 @@ def test_the_sample_holds_table_1(shared_data):
     )
 
 
-@pytest.mark.parametrize(
-    "name",
-    [
-        miss(COLLIMATOR, why="the paper halves this plate's area, against its Eq. 1"),
-        *AREAS_M2.index.drop(COLLIMATOR),
-    ],
-)
-def test_orsat_areas_of_table_1(name):
-    ours_m2 = run(EUVE)["piece_area_m2"].sel(part=name).item()
-    assert round(ours_m2, 4) == AREAS_M2.loc[name, "ORSAT, each"]
-
-
 def test_halving_the_collimator_gives_the_papers_total():
     result = run(EUVE.with_part(COLLIMATOR, length_m=0.2347 / 2, mass_kg=1.63 / 2))
     assert round(result["piece_area_m2"].sel(part=COLLIMATOR).item(), 4) == 0.5306
     assert round(result["total_casualty_area_m2"].item(), 4) == TOTAL_AREAS_M2["ORSAT"]
 
 
-@pytest.fixture(scope="module")
-def all_landed():
-    """As in DAS, where every one of them survived."""
-    unmelting = replace(MATERIALS["Tungsten"], melting_point_k=9000)
-    parts = [replace(part, material=unmelting, inner=()) for part in EUVE.parts]
-    return run(EUVE.with_settings(fidelity="das", parts=parts))
-
-
-@pytest.mark.parametrize(
-    "name",
-    [
-        miss(AREAS_M2.index[1], why="the paper gives its two equal grapples 0.68 and 0.67"),
-        *AREAS_M2.index.delete(1),
-    ],
-)
-def test_das_areas_of_table_1(all_landed, name):
-    fate = all_landed.sel(part=name)
-    as_printed_m2 = round(fate["piece_area_m2"].item(), 2) * fate["quantity"].item()
-    assert as_printed_m2 == near(AREAS_M2.loc[name, "DAS, all"], 1e-12)
-
-
-def test_the_das_total_differs_by_the_papers_rounding(all_landed):
-    rounded_m2 = (all_landed["piece_area_m2"].round(2) * all_landed["quantity"]).sum().item()
-    assert rounded_m2 + 0.01 == near(TOTAL_AREAS_M2["DAS"], 1e-12)  # with the odd grapple
-
-
-@pytest.mark.parametrize(
-    ("heating", "papers_run"),
-    [
-        ("empirical", "τ = 0.5"),  # calibrated: the rule was chosen for these two
-        ("empirical", "τ = 1"),
-        miss("empirical", "τ = 0", why="the three discs and the rim demise"),
-        miss("empirical", "DAS 1.0", why="the CTA, the extension, the torquer and the rim demise"),
-        miss("equal_area", "τ = 0.5", why="the three discs and the torquer survive"),
-        miss("equal_area", "τ = 1", why="the three discs survive"),
-        miss("equal_area", "τ = 0", why="the CTA and the torquer survive, and the rim demises"),
-        miss("equal_area", "DAS 1.0", why="the rim demises"),
-    ],
-)
-def test_all_ten_verdicts(heating, papers_run):
-    result = run(EUVE.with_settings(heating=heating, **ohara2001.RUNS[papers_run]))
-    assert result["survives"].values.tolist() == SURVIVES[papers_run].tolist()
-
-
 def test_the_manual_counts_the_verdicts_as_they_come_out(request):
     page = (request.config.rootpath / "docs" / "validation.md").read_text(encoding="utf-8")
     for heating in ("empirical", "equal_area"):
-        counts = ohara2001.comparison(EUVE.with_settings(heating=heating)).iloc[-1]
+        counts = ohara2001.tau_verdicts(EUVE.with_settings(heating=heating)).iloc[-1]
         (row,) = [line for line in page.splitlines() if line.startswith(f"| `{heating}`")]
         assert re.findall(r"\d+ of 10", row) == list(counts)
 
@@ -117,25 +60,6 @@ def test_the_margin_warns_of_verdicts_that_more_layers_would_turn():
     ten, twenty = (run(EUVE.with_settings(layers=layers)) for layers in (10, 20))
     turned = ten["part"].values[ten["survives"] != twenty["survives"]]
     assert len(turned) and set(turned) <= set(verdict(ten).close_calls)
-
-
-@pytest.mark.parametrize(
-    "name",
-    [
-        "Solar Array Drive Hub",
-        "Solar Array Drive Interface Fitting",
-        miss("Battery Pack", why="its outer layers melt"),
-    ],
-)
-def test_ten_layers_leave_the_survivors_whole(name):
-    fate = run(EUVE.with_settings(layers=10)).sel(part=name)
-    assert fate["impact_mass_kg"].item() == near(fate["part_mass_kg"].item(), 1e-9)
-
-
-@pytest.mark.parametrize("name", ["RWA Rim", miss("CTA", why="it absorbs too little, and lands")])
-def test_shielded_parts_still_demise(name):
-    shielded = EUVE.with_part(name, release_altitude_km=ohara2001.SHIELDED_UNTIL_KM[name])
-    assert not run(shielded)["survives"].sel(part=name)
 
 
 def drama_errors_km(shared_data):

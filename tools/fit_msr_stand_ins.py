@@ -11,9 +11,10 @@ from scipy.optimize import brentq
 
 import mmodlab as mm
 from mmodlab.papers import hyde2011
+from mmodlab.papers.hyde2011.layout import as_printed
+from mmodlab.papers.hyde2011.published import GARAGE_FAILURES, IMPACTS, PHASES, SIDES
 
-METEOROID_PHASES = list(hyde2011.PHASES[:-1])
-SIDES = ["forward", "aft"]
+METEOROID_PHASES = list(PHASES[:-1])
 GAP_M = 0.3  # assumed: the stand-off of the report's garage
 
 
@@ -24,7 +25,7 @@ def with_part(study, name, **changes):
 
 def impacts(study, diameter_mm):
     cube = study.flux_cube(diameter_mm)
-    return hyde2011.as_printed(cube * cube["duration_yr"])[SIDES]
+    return as_printed(cube * cube["duration_yr"])[SIDES]
 
 
 def with_orbiter(study, gap_m, offset_m):
@@ -35,7 +36,7 @@ def with_orbiter(study, gap_m, offset_m):
 
 
 def impact_ratios(study):
-    return (impacts(study, 1.0) / hyde2011.IMPACTS[1.0]).loc[METEOROID_PHASES].mean()
+    return (impacts(study, 1.0) / IMPACTS[1.0]).loc[METEOROID_PHASES].mean()
 
 
 def fit_orbiter_offset_m(study, gap_m):
@@ -53,8 +54,8 @@ def print_gap_sensitivity(study):
     for gap_m in (0.05, 0.15, GAP_M, 0.5, 0.7):
         offset_m = fit_orbiter_offset_m(study, gap_m)
         fitted = with_orbiter(study, gap_m, offset_m)
-        failures = hyde2011.compare_failures(fitted.run()).loc[METEOROID_PHASES]
-        ratios = [failures[side, "ratio"] for side in SIDES]
+        failures = hyde2011.table_5_7(fitted).loc[METEOROID_PHASES]
+        ratios = [failures[f"{side}, ratio"] for side in SIDES]
         spans = [f"{ratio.min():.2f} to {ratio.max():.2f}" for ratio in ratios]
         print(
             f"{gap_m:5} {offset_m:8.3f} | {impact_ratios(fitted)['forward']:.3f}", *spans, sep=", "
@@ -69,7 +70,7 @@ def fit_debris_fluxes(study):
         alone = study.with_phase(entry.name, environments=[half])
         counts = impacts(alone, half.diameters_mm[0]).loc[entry.name]
         per_unit_flux.append(counts / half.relative_fluxes[0])
-    printed = [hyde2011.IMPACTS[size].loc[entry.name, SIDES] for size in half.diameters_mm]
+    printed = [IMPACTS[size].loc[entry.name, SIDES] for size in half.diameters_mm]
     return np.linalg.solve(np.transpose(per_unit_flux), np.transpose(printed))
 
 
@@ -78,8 +79,8 @@ def fit_garage_radius_m(study):
 
     def misfit(radius_m):
         result = with_part(study, "garage", geometry=replace(can, radius_m=radius_m)).run()
-        failures = hyde2011.as_printed(result["failures"])["garage"].sum()
-        return np.log(failures / hyde2011.GARAGE_FAILURES["garage"].sum())
+        failures = as_printed(result["failures"])["garage"].sum()
+        return np.log(failures / GARAGE_FAILURES["garage"].sum())
 
     can = next(part.geometry for part in study.parts if part.name == "garage")
     return brentq(misfit, 0.6, 2, xtol=1e-3)

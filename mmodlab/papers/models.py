@@ -1,6 +1,6 @@
 """Pictures of a spacecraft, to scale in metres, so that a figure can be annotated."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -19,10 +19,12 @@ from mmodlab.plots.contour_colours import (
     ColourScale,
     Limits,
     coloured_faces,
+    plain_faces,
 )
 from mmodlab.plots.contour_picture import label_picture, paint_flat
 from mmodlab.plots.opengl import can_render
 
+PIXELS_PER_INCH = 180
 UNASSESSED = "#b9c0c8"
 Paint = Callable[[Part, str], Any]  # gives the colour of a part's region
 View = tuple[float, float]  # the viewer's azimuth and elevation, in degrees
@@ -44,23 +46,6 @@ def model_of(parts: Iterable[Part], paint: Paint, see_through: str = "") -> Colo
     return replace(faces, is_faded=np.concatenate(is_faded))
 
 
-def plain_faces(corners_m: Array, values: Array, scale: ColourScale) -> ColouredFaces:
-    no_faces = np.zeros(len(values), bool)
-    return ColouredFaces(
-        corners_m,
-        values,
-        no_faces,
-        no_faces,
-        np.empty((0, 4, 3)),
-        values,
-        scale,
-        None,
-        None,
-        np.empty((0, 3)),
-        np.empty(0),
-    )
-
-
 def turned(model: ColouredFaces, attitude_deg: Any, centre_m: Any = 0.0) -> ColouredFaces:
     """About a point, which becomes the origin."""
     return replace(model, corners_m=(model.corners_m - centre_m) @ _turn(attitude_deg).T)
@@ -73,7 +58,7 @@ def draw_model(
     flat_m = model.corners_m.reshape(-1, 3) @ np.column_stack([right, up])
     low_m, high_m = flat_m.min(axis=0), flat_m.max(axis=0)
     if can_render():
-        pixels_per_m = 180 * ax.bbox.size.max() / ax.figure.dpi / (high_m - low_m).max()
+        pixels_per_m = PIXELS_PER_INCH * max(ax.bbox.size) / ax.figure.dpi / (high_m - low_m).max()
         size_px = np.ceil(pixels_per_m * (high_m - low_m)).astype(int) + 4
         middle_m, half_m = (low_m + high_m) / 2, size_px / pixels_per_m / 2
         pixels = _rendered(model, view_deg, middle_m, half_m[1], size_px, shading)
@@ -119,7 +104,7 @@ def draw_contour(
     axes: Iterable[Axes],
     contour: xr.Dataset,
     quantity: str,
-    views_deg: dict[str, View],
+    views_deg: Mapping[str, View],
     limits: Limits = None,
 ) -> None:
     """Its faces alone, on one scale, from each of the views."""

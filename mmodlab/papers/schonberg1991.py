@@ -5,6 +5,8 @@ Taken at second hand, with the verdicts on them, from Shannon Ryan's compilation
 
 import pandas as pd
 
+__all__ = ["WHIPPLE", "WHIPPLE_SHOTS"]
+
 WHIPPLE = {
     "bumper_cm": 0.16,
     "spacing_cm": 10.16,

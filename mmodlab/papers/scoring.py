@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import NamedTuple, SupportsFloat
 
 import pandas as pd
 
@@ -23,7 +23,7 @@ class Row(NamedTuple):
     item: str
     quantity: str
     published: float
-    computed: float
+    computed: SupportsFloat
     basis: str
     tolerance: float  # a fraction of the published value
     note: str = ""

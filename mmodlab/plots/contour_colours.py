@@ -92,6 +92,24 @@ class ColouredFaces:
         return bool((places < -1e-9).any()), bool((places > 1 + 1e-9).any())
 
 
+def plain_faces(corners_m: Array, values: Array, scale: ColourScale) -> ColouredFaces:
+    """With no shadows, arrows or highlight."""
+    no_faces = np.zeros(len(values), bool)
+    return ColouredFaces(
+        corners_m=corners_m,
+        regions=values,
+        is_highlighted=no_faces,
+        is_faded=no_faces,
+        shadow_corners_m=np.empty((0, 4, 3)),
+        values=values,
+        scale=scale,
+        attitude_deg=None,
+        pointing=None,
+        main_directions=np.empty((0, 3)),
+        main_shares=np.empty(0),
+    )
+
+
 def coloured_faces(
     contour: xr.Dataset,
     quantity: str,

@@ -15,7 +15,13 @@ from mmodlab.geometry.mesh import face_regions
 from mmodlab.geometry.surface import region_areas_m2
 from mmodlab.plots.axes import legend_beside
 from mmodlab.plots.contour_3d import DEFAULT_VIEW_DEG, ContourScene, hidden_plotter
-from mmodlab.plots.contour_colours import REGIONS, UNTOUCHED, ColouredFaces, ColourScale
+from mmodlab.plots.contour_colours import (
+    REGIONS,
+    UNTOUCHED,
+    ColouredFaces,
+    ColourScale,
+    plain_faces,
+)
 from mmodlab.plots.contour_picture import paint_flat
 from mmodlab.plots.opengl import can_render
 
@@ -52,20 +58,8 @@ def draw_mesh(figure: Figure, mesh: Mesh, names: Sequence[str], open_edges_m: Ar
 
 def _faces(mesh: Mesh, ranks: Array, names: list[str]) -> ColouredFaces:
     values = ranks[face_regions(mesh)].clip(max=MOST_NAMED)
-    no_faces = np.zeros(len(values), bool)
-    return ColouredFaces(
-        corners_m=mesh.vertices_m[mesh.faces],
-        regions=values,
-        is_highlighted=no_faces,
-        is_faded=no_faces,
-        shadow_corners_m=np.empty((0, 4, 3)),
-        values=values,
-        scale=ColourScale(Normalize(0, 1), FILLS, "Region", tuple(names)),
-        attitude_deg=None,
-        pointing=None,
-        main_directions=np.empty((0, 3)),
-        main_shares=np.empty(0),
-    )
+    scale = ColourScale(Normalize(0, 1), FILLS, "Region", tuple(names))
+    return plain_faces(mesh.vertices_m[mesh.faces], values, scale)
 
 
 def _rendered(faces: ColouredFaces, open_edges_m: Array) -> list[Array]:

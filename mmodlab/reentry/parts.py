@@ -32,13 +32,7 @@ ROUNDING = 1 + 1e-9  # so that a wall typed as exactly the radius fits
 
 def count(meaning: str, default: Any, at_most: int) -> Any:
     allowed = Range(at_least=1, at_most=at_most)
-
-    def clean(value: Any) -> int:
-        if not allowed.clean(value).is_integer():
-            raise InputError(f"{value:g} is not a whole number. Give one.")
-        return int(value)
-
-    return parameter(meaning, clean, default, form="number", range=allowed)
+    return parameter(meaning, allowed.clean_whole, default, form="number", range=allowed)
 
 
 def clean_shape(value: Any) -> str:

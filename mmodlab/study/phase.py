@@ -22,6 +22,7 @@ from mmodlab.orbits.states import COLUMN_RANGES
 from mmodlab.orbits.trajectory import Trajectory
 from mmodlab.parameters import (
     Parameters,
+    Range,
     check_keys,
     instances,
     kind_name,
@@ -32,7 +33,6 @@ from mmodlab.parameters import (
     text,
     texts,
 )
-from mmodlab.study.counts import clean_whole
 
 LONGEST_DATED_YR = 900
 
@@ -68,7 +68,8 @@ class Phase(Parameters):
 
         A whole orbit gives its first revolution, with its node at 0° if that is averaged.
         """
-        along = np.linspace(0, 1, clean_whole("count", count, 2, 1e7))
+        with located("count"):
+            along = np.linspace(0, 1, Range(at_least=2, at_most=1e7).clean_whole(count))
         track = self._trajectory._track(np.outer(along, [1, 0, 0, 0]), self.duration_yr)
         columns = [track.times_s, track.position_km, track.velocity_km_s, track.altitude_km]
         return pd.DataFrame(np.column_stack(columns), columns=[*COLUMN_RANGES, "altitude_km"])
@@ -119,7 +120,8 @@ def export_mem_states(phase: Phase, path: PathLike, count: int = 2000) -> None:
             raise InputError(
                 f"got a {type(phase).__name__}. Give a phase, such as study.phases[0]."
             )
-        count = clean_whole("count", count, 2, MOST_STATES)
+        with located("count"):
+            count = Range(at_least=2, at_most=MOST_STATES).clean_whole(count)
         write_mem_states(phase._trajectory, phase.duration_yr, path, count)
 
 

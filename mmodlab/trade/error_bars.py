@@ -9,7 +9,6 @@ from mmodlab.arrays import Array
 from mmodlab.errors import InputError, located
 from mmodlab.parameters import Range
 from mmodlab.risk.verdict import LEAST_SHARE
-from mmodlab.study.counts import clean_whole
 from mmodlab.study.criteria import Criterion
 from mmodlab.study.layout import Layout
 from mmodlab.study.results import variable
@@ -48,7 +47,10 @@ def uncertainty(
     check_study(study)
     with located("credibility"):
         credibility = Range(above=0, at_most=0.999).clean(credibility)
-    samples, seed = clean_whole("samples", samples, 100, 1e6), clean_whole("seed", seed, 0, 1e15)
+    with located("samples"):
+        samples = Range(at_least=100, at_most=1e6).clean_whole(samples)
+    with located("seed"):
+        seed = Range(at_least=0, at_most=1e15).clean_whole(seed)
     criterion = Criterion.of(Layout(study), consequence)
     terms = responses(criterion, Spreads.of(criterion, flux_sigma, density_sigma, ble_sigma))
     inputs = list(dict.fromkeys(one for term in terms for one in term.inputs))

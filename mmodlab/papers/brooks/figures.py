@@ -125,19 +125,29 @@ def table_4(protection: float = 1) -> pd.DataFrame:
 
 def rows() -> Iterator[Row]:
     yield Row(
-        *("Table 1", "Share of 1 g or more (%)", 76.3, table_1().loc[1, "percent"], ERRATUM, 0.001),
+        "Table 1",
+        "Share of 1 g or more (%)",
+        76.3,
+        table_1().loc[1, "percent"],
+        ERRATUM,
+        0.001,
         "Table 3's shares need 78.3. It may be the scan that is wrong.",
     )
     table = table_3()
     for speed_km_s, row in table.drop("Total").iterrows():
         yield Row(
-            *("Table 3", f"Penetrating mass (g) at {speed_km_s} km/s", row["mass_g, published"]),
-            *(row["mass_g"], CALIBRATED, 0.01, "The wall's curve is this column, interpolated."),
+            "Table 3",
+            f"Penetrating mass (g) at {speed_km_s} km/s",
+            row["mass_g, published"],
+            row["mass_g"],
+            CALIBRATED,
+            0.01,
+            "The wall's curve is this column, interpolated.",
         )
         if pd.notna(printed := row["share of the masses, published"]):
             quantity = f"Share that has that mass at {speed_km_s} km/s"
             ours = row["share of the masses"]
-            cause = "Table 1 has entries a decade apart, and the paper does not say how it interpolates."
+            cause = "The paper does not say how it interpolates Table 1's decades."
             yield Row("Table 3", quantity, printed, ours, CALIBRATED, 0.005, RESTORED_DIGIT, cause)
     ours = table.loc["Total", "share that penetrates"]
     yield Row("Table 3", "Share that penetrates", 0.82, ours, CALIBRATED, 0.005, RESTORED_DIGIT)

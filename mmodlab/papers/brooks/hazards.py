@@ -32,7 +32,7 @@ def table_5(protection: float = 1, objects: float = OBJECTS) -> pd.DataFrame:
     walls = {WALL: protection, TENFOLD: 10 * protection}
     masses_g = {ALL: 1e-12, SMALLEST_OBJECT: 8.29e-4}
     masses_g |= {line: _meteoroid_mass_g(one) for line, one in walls.items()}
-    found = [
+    found: list[tuple[object, ...]] = [
         (line, "meteoroids", km, None, fluxes.meteoroid_flux_m2_s(km, masses_g[line])[0], *printed)
         for (line, km), printed in published.METEOROIDS.items()
     ]
@@ -87,19 +87,27 @@ def rows() -> Iterator[Row]:
     for line, row in table.iterrows():
         yield from _table_5_rows(str(line), row)
     yield Row(
-        *("Table 5", "Probability of one or more meteoroids through the wall, 500 km", 0.091),
-        *(table.loc[WALL, "one or more"].iloc[0], ERRATUM, FLUX_TOLERANCE),
+        "Table 5",
+        "Probability of one or more meteoroids through the wall, 500 km",
+        0.091,
+        table.loc[WALL, "one or more"].iloc[0],
+        ERRATUM,
+        FLUX_TOLERANCE,
         "Eq. 2 is the probability of exactly one penetration, which the text calls that of any.",
     )
     skylab = skylab_example()
     for (quantity, row), digits in zip(skylab.iterrows(), (4, 2, 2, 3), strict=True):
         tolerance = half_digit(row["published"], digits) + FLUX_TOLERANCE * (digits < 4)
         yield Row(
-            "Skylab example", quantity, *row[["published", "as in the paper"]], EXACT, tolerance
+            "Skylab example", quantity, row["published"], row["as in the paper"], EXACT, tolerance
         )
     yield Row(
-        *("Skylab example", "Probability in a year, from a full run"),
-        *(*skylab.iloc[-1][["published", "a full run"]], PREDICTED, 0.15),
+        "Skylab example",
+        "Probability in a year, from a full run",
+        skylab["published"].iloc[-1],
+        skylab["a full run"].iloc[-1],
+        PREDICTED,
+        0.15,
         cause="The paper leaves out the spacecraft's 7.7 km/s, which adds to both flux and speed.",
     )
 
@@ -116,14 +124,24 @@ def _table_5_rows(line: str, row: pd.Series) -> Iterator[Row]:
                 "It takes a share of the probability, where Eq. 3 takes one of the flux.",
             )
     yield Row(
-        *("Table 5", f"{line}: flux (/m²/s), {place}", row["flux_m2_s, published"]),
-        *(row["flux_m2_s"], basis, FLUX_TOLERANCE, note),
+        "Table 5",
+        f"{line}: flux (/m²/s), {place}",
+        row["flux_m2_s, published"],
+        row["flux_m2_s"],
+        basis,
+        FLUX_TOLERANCE,
+        note,
     )
     if pd.notna(printed := row["published"]):
         if printed == 0.0063:
             basis, note = ERRATUM, "Eq. 2 turns the printed flux into 0.0061."
         digits = len(f"{printed:.2e}".partition("e")[0].rstrip("0")) - 1
         yield Row(
-            *("Table 5", f"{line}: count or probability, {place}", printed),
-            *(row["count, or by Eq. 2"], basis, FLUX_TOLERANCE + half_digit(printed, digits), note),
+            "Table 5",
+            f"{line}: count or probability, {place}",
+            printed,
+            row["count, or by Eq. 2"],
+            basis,
+            FLUX_TOLERANCE + half_digit(printed, digits),
+            note,
         )

@@ -134,13 +134,21 @@ def _body_rows() -> Iterator[Row]:
     station, moon = Orbit(body="earth", altitude_km=400), Orbit(body="moon", altitude_km=100)
     unfocused: dict[str, Any] = {"focusing": "none", "mean_speed_km_s": SO_FAST_KM_S}
     yield Row(
-        *("Equation 3", "Shielding at 400 km, from Eqs. 2 and 3", (1 + 6478 / 6778) / 2),
-        *(flux(station, **unfocused) / flux(None, **unfocused), ERRATUM, 0.01),
+        "Equation 3",
+        "Shielding at 400 km, from Eqs. 2 and 3",
+        (1 + 6478 / 6778) / 2,
+        flux(station, **unfocused) / flux(None, **unfocused),
+        ERRATUM,
+        0.01,
         "Its cosine should be a sine, or the Earth would hide less from nearer.",
     )
     yield Row(
-        *("Equation 1", "Focusing at 100 km over the Moon", 1 + 1738 / 1838),
-        *(flux(moon) / flux(moon, focusing="none"), ERRATUM, 0.01),
+        "Equation 1",
+        "Focusing at 100 km over the Moon",
+        1 + 1738 / 1838,
+        flux(moon) / flux(moon, focusing="none"),
+        ERRATUM,
+        0.01,
         "Eq. 1 holds for the Earth's gravity only. Table 3's lunar counts have no such factor.",
     )
 
@@ -148,15 +156,23 @@ def _body_rows() -> Iterator[Row]:
 def _table_3_rows() -> Iterator[Row]:
     for orbit, row in table_3().iterrows():
         yield Row(
-            *("Table 3", f"{row['count']}, Bumper, {orbit}", row["Bumper"], row["mmodlab"]),
-            *(PREDICTED, 0.15 if row["count"].startswith("Impacts") else 0.3),
+            "Table 3",
+            f"{row['count']}, Bumper, {orbit}",
+            row["Bumper"],
+            row["mmodlab"],
+            PREDICTED,
+            0.15 if row["count"].startswith("Impacts") else 0.3,
             cause="MEM's counts rise more near the Earth than the stand-in's speeds can focus, so "
             "MEM probably has more slow particles. The same model meets the other two orbits.",
         )
     cube, orbit = sample(CUBE), "lunar orbit"
     stated = replace(cube.shields["crater"], k_f=published.CRATER_K_F)
     yield Row(
-        *("Table 3", f"Craters with the stated K_f of 2.2, {orbit}", BUMPER.loc[orbit, "crater"]),
-        *(_counted(cube, stated, "phase")[orbit], ERRATUM, 0.3),
+        "Table 3",
+        f"Craters with the stated K_f of 2.2, {orbit}",
+        BUMPER.loc[orbit, "crater"],
+        _counted(cube, stated, "phase")[orbit],
+        ERRATUM,
+        0.3,
         "With 2.2 there would be more craters than perforations. The table has a sixth as many.",
     )

@@ -1,6 +1,7 @@
 """Section 4.3: the meteoroids in the polar orbit of the Moon."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -14,7 +15,7 @@ BLUR_DEG = {"azimuth": 9, "elevation": 5}  # enough to hide the engine's grid of
 SHAPES = {"the flux": UNIT_SPHERE, "impacts on the cube": UNIT_CUBE}
 
 
-def _probes(study: Study | None) -> Iterator[tuple[str, Study, dict[str, str]]]:
+def _probes(study: Study | None) -> Iterator[tuple[str, Study, dict[str, Any]]]:
     phase = next(one for one in sample("iadc_cube", study).phases if one.name == "lunar orbit")
     for number, (label, shape) in enumerate(SHAPES.items()):
         looks = {"color": colour(number), "linestyle": ("-", "--")[number]}

@@ -1,7 +1,7 @@
 """Sections 4.2 and 4.3: the vehicle, the mission and the attitudes."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ from mmodlab.notation import length_of_time
 from mmodlab.papers.drawing import finish, legend_below, new_chart, new_figure
 from mmodlab.papers.hyde2011 import published
 from mmodlab.papers.hyde2011.layout import BARE, GARAGED, phase_of, row_name
-from mmodlab.papers.models import UNASSESSED, draw_model, model_of, scale_bar, turned
+from mmodlab.papers.models import UNASSESSED, View, draw_model, model_of, scale_bar, turned
 from mmodlab.papers.probes import sample
 from mmodlab.papers.scoring import CALIBRATED, ERRATUM, EXACT, Row, half_digit
 from mmodlab.plots.axes import colour, name_rows
@@ -28,7 +28,7 @@ def _by_shield(part: Part, region: str) -> str:
     return SHIELD_COLOURS.get((part.region_shields or {}).get(region, str(part.shield)), UNASSESSED)
 
 
-def _views(title: str, study: Study, views: dict[str, tuple[float, float]], bar_m: float) -> Figure:
+def _views(title: str, study: Study, views: Mapping[str, View], bar_m: float) -> Figure:
     figure, model = new_figure(title), model_of(study.parts, _by_shield)
     for ax, (name, view_deg) in zip(figure.subplots(1, len(views)), views.items(), strict=True):
         draw_model(ax, model, view_deg, name)
@@ -198,6 +198,11 @@ def rows() -> Iterator[Row]:
     ours_yr, printed_yr = table_4_3().loc["Total"]
     yield Row("Table 4-3", "Length of the mission (yr)", printed_yr, ours_yr, EXACT, 1e-5)
     yield Row(
-        *("Figure 5-2", "Length of the mission in its caption (yr)", 4.38, ours_yr),
-        *(ERRATUM, half_digit(4.38, 3), "Table 4-3 adds up to 4.83: two digits are swapped."),
+        "Figure 5-2",
+        "Length of the mission in its caption (yr)",
+        4.38,
+        ours_yr,
+        ERRATUM,
+        half_digit(4.38, 3),
+        "Table 4-3 adds up to 4.83: two digits are swapped.",
     )

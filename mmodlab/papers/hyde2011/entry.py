@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from mmodlab import Orbit, Phase, Study, orbits
 from mmodlab.arrays import Array
-from mmodlab.notation import labelled
+from mmodlab.notation import labelled, scientific
 from mmodlab.orbits.bodies import BODIES, YEAR_S
 from mmodlab.papers.drawing import finish, legend_below, mark_published, new_figure
 from mmodlab.papers.hyde2011 import published
@@ -19,7 +19,7 @@ from mmodlab.papers.hyde2011.layout import BARE, phase_of
 from mmodlab.papers.hyde2011.published import ENTRY
 from mmodlab.papers.probes import impacts_by_speed, mean_speed_km_s, probe, sample
 from mmodlab.papers.scoring import ERRATUM, EXACT, PREDICTED, Row
-from mmodlab.plots.axes import colour, number_ticks
+from mmodlab.plots.axes import colour, log_ticks
 
 EARTH = BODIES["earth"]
 POSITION, VELOCITY = ["x_km", "y_km", "z_km"], ["vx_km_s", "vy_km_s", "vz_km_s"]
@@ -162,7 +162,10 @@ def figure_4_10(study: Study | None = None) -> Figure:
     lower = figure.axes[1]
     flux_per_density = (debris["flux_m2_yr"] / debris["per_km3"]).iloc[0]
     scales = (lambda per_km3: per_km3 * flux_per_density, lambda flux: flux / flux_per_density)
-    number_ticks(lower.secondary_yaxis("right", functions=scales, ylabel="Flux (/m²/yr)").yaxis)
+    ticks = log_ticks(debris["flux_m2_yr"].min(), debris["flux_m2_yr"].max())
+    flux_axis = lower.secondary_yaxis("right", functions=scales, ylabel="Flux (/m²/yr)")
+    flux_axis.set_ticks(ticks, list(map(scientific, ticks)))
+    flux_axis.minorticks_off()
     ax.plot(debris.index, 100 * _shares_before(entry, lefts_s), color=colour(0), label="fluence")
     mark_published(ax, [MODEL_CEILING_KM, 7000], [100 * SHARE_ABOVE_CEILING, 100 / 3])
     finish(ax, ylim=(0, 102), ylabel="Met above this altitude (%)")
@@ -202,37 +205,64 @@ def rows() -> Iterator[Row]:
         )
     as_altitudes = Orbit(body="mars", periapsis_altitude_km=3956, apoapsis_altitude_km=3965)
     yield Row(
-        *("Table 4-5", "Period (h) of the Mars orbit, if its apses are altitudes", 2),
-        *(as_altitudes.period_h, ERRATUM, 0.25),
+        "Table 4-5",
+        "Period (h) of the Mars orbit, if its apses are altitudes",
+        2,
+        as_altitudes.period_h,
+        ERRATUM,
+        0.25,
         "The apses are radii. A column is lost too: the 152° stands under the argument of "
         "periapsis, and section 4.4.1.3 gives it as the node.",
     )
     entry = phase_of(None, ENTRY)
     descent = _descent(entry)
     yield Row(
-        *("Figure 4-9", "Angle below the horizontal at 820 km (°)", PEAK_ANGLE_DEG),
-        *(_at_altitude(descent, PEAK_ALTITUDE_KM, "descent_deg"), EXACT, 0.025),
+        "Figure 4-9",
+        "Angle below the horizontal at 820 km (°)",
+        PEAK_ANGLE_DEG,
+        _at_altitude(descent, PEAK_ALTITUDE_KM, "descent_deg"),
+        EXACT,
+        0.025,
     )
     two_hours_km, twenty_minutes_km = np.interp(
         [7200, 1200], descent["left_s"][::-1], descent["altitude_km"][::-1]
     )
     yield Row(
-        *("Section 4.4.1.5", "Altitude two hours before entry (km)", 34_000, two_hours_km),
-        *(PREDICTED, 0.5 / 34, "Entry is assumed to be at 125 km."),
+        "Section 4.4.1.5",
+        "Altitude two hours before entry (km)",
+        34_000,
+        two_hours_km,
+        PREDICTED,
+        0.5 / 34,
+        "Entry is assumed to be at 125 km.",
     )
     above_ceiling, before_separation = _shares_before(
         entry, [_at_altitude(descent, MODEL_CEILING_KM, "left_s"), 1200]
     )
     yield Row(
-        *("Figure 4-10", "Share of the debris fluence above 2,000 km", SHARE_ABOVE_CEILING),
-        *(above_ceiling, PREDICTED, 0.05),
+        "Figure 4-10",
+        "Share of the debris fluence above 2,000 km",
+        SHARE_ABOVE_CEILING,
+        above_ceiling,
+        PREDICTED,
+        0.05,
     )
     misplaced = "Section 5.2 puts 20 minutes at 7,000 km, which Table 4-5's elements do not give."
     yield Row(
-        *("Figure 4-10", "Altitude 20 minutes before entry (km)", 7000, twenty_minutes_km),
-        *(ERRATUM, 0.5 / 7, misplaced),
+        "Figure 4-10",
+        "Altitude 20 minutes before entry (km)",
+        7000,
+        twenty_minutes_km,
+        ERRATUM,
+        0.5 / 7,
+        misplaced,
     )
     yield Row(
-        *("Figure 4-10", "Share of the debris fluence before the last 20 minutes", 1 / 3),
-        *(before_separation, ERRATUM, 0.2, misplaced),
+        "Figure 4-10",
+        "Share of the debris fluence before the last 20 minutes",
+        1 / 3,
+        before_separation,
+        ERRATUM,
+        0.2,
+        misplaced,
     )

@@ -57,8 +57,8 @@ def figure_5_4(study: Study | None = None) -> Figure:
 
 
 def figure_5_5(study: Study | None = None) -> Figure:
-    """Failures per m² during entry, with each side on a scale of its own. The stand-in's debris is the same to port and starboard, so
-    the report's hot spot on one side does not appear."""
+    """Failures per m² during entry, with each side on a scale of its own. The stand-in's debris is
+    the same to port and starboard, so the report's hot spot on one side does not appear."""
     contour = sample(BARE, study).contour(ENTRY)
     figure = new_figure("Figure 5-5. Failures during entry", 9, 4)
     views_deg = {"aft": (-150, 20), "forward": (-30, 20)}
@@ -80,18 +80,17 @@ def rows() -> Iterator[Row]:
         yield Row(item, *_compared(table, phase, "aft"), CALIBRATED, 0.2, CHOSEN_GAP)
     for side, note in ENTRY_ERRATA.items():
         yield Row(item, *_compared(table, ENTRY, side), ERRATUM, 0.2, note)
+    cause = "The report's orbiter, whose shape is not public, hides the aft shield better."
     for name in published.FAILURE_TOTALS:
-        yield Row(
-            item,
-            *_compared(table, name, "total"),
-            CALIBRATED,
-            0.2,
-            CHOSEN_GAP,
-            "The report's orbiter hides the aft shield better at its best.",
-        )
+        yield Row(item, *_compared(table, name, "total"), CALIBRATED, 0.2, CHOSEN_GAP, cause)
     yield Row(
-        *(item, "The entry's total, against the sum of its printed parts", 5.14e-6),
-        *(FAILURES.loc[ENTRY].sum(), ERRATUM, half_digit(5.14e-6, 3), "Table 5-8 has 5.24e-6."),
+        item,
+        "The entry's total, against the sum of its printed parts",
+        5.14e-6,
+        FAILURES.loc[ENTRY].sum(),
+        ERRATUM,
+        half_digit(5.14e-6, 3),
+        "Table 5-8 has 5.24e-6.",
     )
     yield from _garage_rows()
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
 from mmodlab import Study
 from mmodlab.arrays import Array
@@ -31,7 +32,7 @@ ALLOWED_SIZES_MM = {"min": 5.8, "max": 6.6}  # section 5.1.5
 FITTED_ORBITER = "The orbiter was chosen and placed to give both sides' counts."
 
 
-def _impacts(study: Study | None, diameters_mm: object) -> xr.DataArray:
+def _impacts(study: Study | None, diameters_mm: ArrayLike) -> xr.DataArray:
     cube = sample(BARE, study).flux_cube(
         np.ravel(diameters_mm).tolist(), speed_edges_km_s=[0, 300], angle_edges_deg=EVERY_ANGLE_DEG
     )
@@ -50,7 +51,7 @@ def table_5_2(study: Study | None = None) -> pd.DataFrame:
     report's, so the cases compare by their spread, and not one by one."""
     impacts = _impacts(study, list(IMPACTS))
     debris, meteoroids = _by_case(impacts, "debris"), _by_case(impacts, "meteoroid")
-    columns = {}
+    columns: dict[str, pd.Series] = {}
     for size_mm in IMPACTS:
         printed = IMPACTS_OVER_CASES[size_mm].to_dict()
         if size_mm == 1:
@@ -150,13 +151,21 @@ def _attitude_rows() -> Iterator[Row]:
     yield Row(item, quantity, printed_mean[1], mean[1], CALIBRATED, 0.05, FITTED_ORBITER)
     for row in ("max", "min"):
         yield Row(
-            *(item, f"Meteoroid impacts, {row} over average"),
-            *(printed.loc[row, 1] / printed_mean[1], ours.loc[row, 1] / mean[1], PREDICTED, 0.1),
+            item,
+            f"Meteoroid impacts, {row} over average",
+            printed.loc[row, 1] / printed_mean[1],
+            ours.loc[row, 1] / mean[1],
+            PREDICTED,
+            0.1,
         )
     for size_mm in printed.columns[1:]:
         yield Row(
-            *(item, f"Meteoroid impacts of {size_mm:g} mm over those of 1 mm"),
-            *(printed_mean[size_mm] / printed_mean[1], mean[size_mm] / mean[1], EXACT, 0.01),
+            item,
+            f"Meteoroid impacts of {size_mm:g} mm over those of 1 mm",
+            printed_mean[size_mm] / printed_mean[1],
+            mean[size_mm] / mean[1],
+            EXACT,
+            0.01,
         )
 
 
@@ -169,17 +178,31 @@ def _size_rows() -> Iterator[Row]:
         quantity = f"Diameter at the requirement (mm), from Table 5-2's {row}"
         yield Row("Figure 5-2", quantity, size_mm, from_table, EXACT, half_digit(size_mm, 2))
         yield Row(
-            *("Figure 5-2", f"Diameter at the requirement (mm), from our {row}", size_mm),
+            "Figure 5-2",
+            f"Diameter at the requirement (mm), from our {row}",
+            size_mm,
             _size_met_mm(ours.loc[row].to_numpy(), published.REQUIREMENT),
-            *(CALIBRATED, 0.05, FITTED_ORBITER),
+            CALIBRATED,
+            0.05,
+            FITTED_ORBITER,
         )
     slope = np.polyfit(np.log(SIZES_MM), np.log(relative), 1)[0]
     yield Row(
-        *("Section 5.1.5", "Power of the diameter in N(>d)", 4.02, slope, ERRATUM, 0.005),
+        "Section 5.1.5",
+        "Power of the diameter in N(>d)",
+        4.02,
+        slope,
+        ERRATUM,
+        0.005,
         "As printed, larger meteoroids would be commoner. Eq. 1 gives the other sign.",
     )
     step = IMPACTS[0.5].drop(ENTRY).values.sum() / IMPACTS[1.0].drop(ENTRY).values.sum()
     yield Row(
-        *("Section 5.1", "The tables' size besides 1, 0.1 and 0.01 mm (mm)", 0.05),
-        *(step ** (1 / slope), ERRATUM, 0.01, "The text lists 50 µm. Table 5-4 is of 500 µm."),
+        "Section 5.1",
+        "The tables' size besides 1, 0.1 and 0.01 mm (mm)",
+        0.05,
+        step ** (1 / slope),
+        ERRATUM,
+        0.01,
+        "The text lists 50 µm. Table 5-4 is of 500 µm.",
     )

@@ -126,9 +126,10 @@ def _limit(
         angles_deg=angles_deg,
         top_speed_km_s=16 if is_debris else 50,
     )
-    ax.get_legend().remove()
-    lowest_cm, highest_cm = ax.get_ylim()  # one scale for all, as in the report
-    ax.set_ylim(min(lowest_cm, 0.015), max(highest_cm, 4))
+    ax.legend([]).remove()  # it goes below, with the published point
+    if shield in published.SIDES:  # on one scale, as in the report
+        lowest_cm, highest_cm = ax.get_ylim()
+        ax.set_ylim(min(lowest_cm, 0.015), max(highest_cm, 4))
     if not is_debris:
         mark_published(ax, *CRITICAL[shield], "published, at 0°")
     legend_below(figure, 6)
@@ -176,23 +177,36 @@ def _sla561v_rows() -> Iterator[Row]:
     for shot, row in table_4_7().iterrows():
         is_nylon = shot == "A-2552"
         yield Row(
-            *("Table 4-7", f"Scaled speed, {shot}", row["scaled speed, published"]),
-            *(row["scaled speed"], ERRATUM, 0.01),
+            "Table 4-7",
+            f"Scaled speed, {shot}",
+            row["scaled speed, published"],
+            row["scaled speed"],
+            ERRATUM,
+            0.01,
             f"The column is also divided by the root of the target's {SLA561V_G_CM3} g/cm³, unlike "
             f"its heading. That gives {row['scaled speed'] / SLA561V_G_CM3**0.5:.2f}."
             + is_nylon
             * " Here it also takes nylon at 1.4 g/cm³, where K = 3.7 needs 1.14.",
         )
         yield Row(
-            *("Table 4-7", f"Crater depth (cm), {shot}", row["depth_cm, published"]),
-            *(row["depth_cm, by the equation"], CALIBRATED if is_nylon else PREDICTED, 0.2),
+            "Table 4-7",
+            f"Crater depth (cm), {shot}",
+            row["depth_cm, published"],
+            row["depth_cm, by the equation"],
+            CALIBRATED if is_nylon else PREDICTED,
+            0.2,
             is_nylon * "The report fitted its equation to this shot.",
             "The report's equation rests on one nylon shot, and overstates aluminium's craters.",
         )
     envelope = ble.fit_crater_law(published.SLA561V_SHOTS, envelope=True)
     yield Row(
-        *("Figure 4-16", "K of the shots' envelope", 3.7, envelope.coefficient, CALIBRATED),
-        *(half_digit(3.7, 2), "It repeats the report's fit, with an assumed density of nylon."),
+        "Figure 4-16",
+        "K of the shots' envelope",
+        3.7,
+        envelope.coefficient,
+        CALIBRATED,
+        half_digit(3.7, 2),
+        "It repeats the report's fit, with an assumed density of nylon.",
     )
 
 
@@ -201,13 +215,22 @@ def _phenolic_rows() -> Iterator[Row]:
     for shot, row in table_4_9().iterrows():
         is_nrl = shot.startswith("NRL")
         yield Row(
-            *("Table 4-9", f"Scaled speed, {shot}", row["scaled speed, published"]),
-            *(row["scaled speed"], EXACT if is_nrl else ERRATUM, 0.01),
+            "Table 4-9",
+            f"Scaled speed, {shot}",
+            row["scaled speed, published"],
+            row["scaled speed"],
+            EXACT if is_nrl else ERRATUM,
+            0.01,
             "" if is_nrl else unexplained,
         )
     envelope = ble.fit_crater_law(published.CARBON_PHENOLIC_SHOTS, envelope=True)
     yield Row(
-        *("Figure 4-21", "K of the shots' envelope", 0.60885, envelope.coefficient, ERRATUM, 0.01),
+        "Figure 4-21",
+        "K of the shots' envelope",
+        0.60885,
+        envelope.coefficient,
+        ERRATUM,
+        0.01,
         "The curve is said to lie above all the data, but two craters are 8 and 15 % deeper.",
     )
 
@@ -226,8 +249,13 @@ def _critical_rows() -> Iterator[Row]:
         shields[name].critical_diameter_cm(7, 0, DEBRIS_G_CM3) for name in published.SIDES
     )
     yield Row(
-        *("Figure 4-22", "Critical debris at 7 km/s, forward over aft", 6.5, forward_cm / aft_cm),
-        *(EXACT, 0.25 / 6.5, 'The report says "about".'),
+        "Figure 4-22",
+        "Critical debris at 7 km/s, forward over aft",
+        6.5,
+        forward_cm / aft_cm,
+        EXACT,
+        0.25 / 6.5,
+        'The report says "about".',
     )
     sizes_mm = [10 * ours_cm["aft"], 10 * ours_cm["forward"]]
     small, large = probe(phase_of(None, "Mars orbit")).flux_by_size(sizes_mm).values.ravel()
@@ -246,12 +274,22 @@ def _garage_rows() -> Iterator[Row]:
     )
     item = "Figure 4-24"
     yield Row(
-        *(item, "Sized cloths (g/cm²)", 0.19, sized.bumpers_g_cm2, CALIBRATED, half_digit(0.19, 2)),
+        item,
+        "Sized cloths (g/cm²)",
+        0.19,
+        sized.bumpers_g_cm2,
+        CALIBRATED,
+        half_digit(0.19, 2),
         "The report's value chose between two printed sizing rules.",
     )
     yield Row(item, "Sized wall (cm)", 0.18, sized.wall_cm, EXACT, half_digit(0.18, 2))
     yield Row(item, "Sized shield (g/cm²)", 0.698, sized.areal_density_g_cm2, EXACT, 0.005)
     yield Row(
-        *(item, "Number of cloths", 3, sized.spacing_cm / 7.5, ERRATUM, 0),
+        item,
+        "Number of cloths",
+        3,
+        sized.spacing_cm / 7.5,
+        ERRATUM,
+        0,
         "Cloths 7.5 cm apart over 30 cm are four, as in the configuration that the report cites.",
     )

@@ -111,11 +111,22 @@ def rows() -> Iterator[Row]:
     cause = "The table is lower than the text's 2.34 at Mars by more than that distance explains."
     for name, row in table_4_6().iterrows():
         yield Row(
-            *("Table 4-6", f"Flux (/m²/yr), {name}", row["published"], row["sporadic model"]),
-            *(PREDICTED, 0.15, note + dated * (name not in (OUTBOUND, INBOUND)), cause),
+            "Table 4-6",
+            f"Flux (/m²/yr), {name}",
+            row["published"],
+            row["sporadic model"],
+            PREDICTED,
+            0.15,
+            note + dated * (name not in (OUTBOUND, INBOUND)),
+            cause,
         )
     at_mars = impacts_by_speed(probe(phase_of(None, "Mars orbit")), MICROGRAM_MM, SPEED_EDGES_KM_S)
     yield Row(
-        *("Figure 4-13", "Mean speed (km/s)", published.MEAN_SPEED_AT_MARS_KM_S),
-        *(mean_speed_km_s(at_mars), CALIBRATED, 0.01, "The speeds are stretched to it."),
+        "Figure 4-13",
+        "Mean speed (km/s)",
+        published.MEAN_SPEED_AT_MARS_KM_S,
+        mean_speed_km_s(at_mars),
+        CALIBRATED,
+        0.01,
+        "The speeds are stretched to it.",
     )

@@ -20,7 +20,7 @@ from mmodlab.plots.axes import colour
 
 ROW_COUNT = 20
 ROW_KM_S = {"meteoroid": 5, "debris": 1}
-GRAZING = slice(6, None)  # from 60°
+FIRST_GRAZING = 6  # the column from 60°
 
 
 def _cube(study: Study, phases: list[str], population: str, sizes_mm: list[float]) -> xr.DataArray:
@@ -113,7 +113,12 @@ def rows() -> Iterator[Row]:
     at_mars = per_year.sel(phase="Mars orbit")
     item, total = "Table 5-1", sum(published.V_BETA_BY_SPEED)
     yield Row(
-        *(item, "Sum, as a year in Mars orbit", total, summed_to(at_mars).item(), ERRATUM, 0.05),
+        item,
+        "Sum, as a year in Mars orbit",
+        total,
+        summed_to(at_mars).item(),
+        ERRATUM,
+        0.05,
         "Table 5-3 has 1.93e-4 in three such years. The sum is its forward total for the mission.",
     )
     mission = summed_to(per_year * per_year["duration_yr"]).item()
@@ -122,13 +127,21 @@ def rows() -> Iterator[Row]:
     by_speed, by_angle = summed_to(at_mars, "speed"), summed_to(at_mars, "angle")
     speeds_km_s = by_speed["speed"][: len(published.V_BETA_BY_SPEED)]
     yield Row(
-        *(item, "Mean speed (km/s)", np.average(speeds_km_s, weights=published.V_BETA_BY_SPEED)),
-        *(mean_speed_km_s(by_speed), ERRATUM, 0.05),
+        item,
+        "Mean speed (km/s)",
+        np.average(speeds_km_s, weights=published.V_BETA_BY_SPEED),
+        mean_speed_km_s(by_speed),
+        ERRATUM,
+        0.05,
         "The table is said to be of Mars orbit, where section 4.4.3 gives 18.2 km/s.",
     )
     yield Row(
-        *(item, "Share of the impacts beyond 60°", sum(published.V_BETA_BY_ANGLE[GRAZING]) / total),
-        *(float(by_angle[GRAZING].sum() / by_angle.sum()), ERRATUM, 0.1),
+        item,
+        "Share of the impacts beyond 60°",
+        sum(published.V_BETA_BY_ANGLE[FIRST_GRAZING:]) / total,
+        float(by_angle[FIRST_GRAZING:].sum() / by_angle.sum()),
+        ERRATUM,
+        0.1,
         "An average over attitudes gives about a quarter. The printed angles would give under half "
         "of Table 5-7's forward failures.",
     )

@@ -136,8 +136,12 @@ def rows() -> Iterator[Row]:
     yield from _verdict_rows(_runs(None), "empirical", CALIBRATED, CHOSEN_RULE)
     yield from _verdict_rows(plain, "equal-area", PREDICTED, "")
     yield Row(
-        *("Tau study", "Casualty area (m²) at τ = 0.5, equal-area heating"),
-        *(TOTAL_AREAS_M2["ORSAT"], plain["τ = 0.5"]["total_casualty_area_m2"], PREDICTED, 0.15),
+        "Tau study",
+        "Casualty area (m²) at τ = 0.5, equal-area heating",
+        TOTAL_AREAS_M2["ORSAT"],
+        plain["τ = 0.5"]["total_casualty_area_m2"],
+        PREDICTED,
+        0.15,
         cause=f"Three discs and the torquer bar land as well. {FLAT_DISC}",
     )
     yield from _later_run_rows()
@@ -163,8 +167,13 @@ def _area_rows() -> Iterator[Row]:
     yield Row(item, "DAS's total (m²)", das_m2, total["das_m2"], EXACT, tolerance)
     people_km2 = _flown(_sample().with_settings(population="gpw2005"))["people_per_km2"]
     yield Row(
-        *("Section 1", "Odds of a casualty from DAS's area, 1 in", published.DAS_ODDS),
-        *(1e6 / (total["das_m2"] * people_km2), PREDICTED, 0.15, "With the population of 2005."),
+        "Section 1",
+        "Odds of a casualty from DAS's area, 1 in",
+        published.DAS_ODDS,
+        1e6 / (total["das_m2"] * people_km2),
+        PREDICTED,
+        0.15,
+        "With the population of 2005.",
     )
 
 
@@ -175,15 +184,14 @@ def _verdict_rows(runs: dict[str, xr.Dataset], rule: str, basis: str, note: str)
             is_landed_disc = "Grapple" in part and fate["survives"]
             cause = CLOSE_CALL.format(margin_text(fate["margin"].item()))
             yield Row(
-                *("Tau study", f"Lands (1) or demises (0), {rule} heating, {run}, {part}"),
-                *(
-                    printed,
-                    fate["survives"],
-                    basis,
-                    0,
-                    note,
-                    FLAT_DISC if is_landed_disc else cause,
-                ),
+                "Tau study",
+                f"Lands (1) or demises (0), {rule} heating, {run}, {part}",
+                printed,
+                fate["survives"],
+                basis,
+                0,
+                note,
+                FLAT_DISC if is_landed_disc else cause,
             )
 
 
@@ -191,14 +199,25 @@ def _later_run_rows() -> Iterator[Row]:
     for part, altitude_km in published.SHIELDED_UNTIL_KM.items():
         fate = _flown(_sample().with_part(part, release_altitude_km=altitude_km)).sel(part=part)
         yield Row(
-            *("Section 6", f"Lands (1) or demises (0) if sheltered to {altitude_km} km, {part}"),
-            *(0, fate["survives"], CALIBRATED, 0, CHOSEN_RULE),
+            "Section 6",
+            f"Lands (1) or demises (0) if sheltered to {altitude_km} km, {part}",
+            0,
+            fate["survives"],
+            CALIBRATED,
+            0,
+            CHOSEN_RULE,
             "All of its printed 172 kg must melt here, though its wall has room for only 42.",
         )
     layered = _flown(_sample().with_settings(layers=10))
     kept = (layered["impact_mass_kg"] / layered["part_mass_kg"]).to_series()
     for part in SURVIVES.index[SURVIVES["τ = 0.5"]].drop(COLLIMATOR):
         yield Row(
-            *("Section 6", f"Share of its mass that lands with ten layers, {part}", 1, kept[part]),
-            *(CALIBRATED, 0.001, CHOSEN_RULE, "Its outer layers melt under this rule."),
+            "Section 6",
+            f"Share of its mass that lands with ten layers, {part}",
+            1,
+            kept[part],
+            CALIBRATED,
+            0.001,
+            CHOSEN_RULE,
+            "Its outer layers melt under this rule.",
         )

@@ -106,7 +106,7 @@ def figure_7(study: Study | None = None, redesign: Study | None = None) -> Figur
     """What the redesign does to each class and population. It takes the place of the paper's
     section through the module, since the stand-in has no interior."""
     designs = {"first": sample(FIRST, study), "new": sample(SECOND, redesign)}
-    found = {}
+    found: dict[str, pd.Series] = {}
     for name, design in designs.items():
         table = _by_population(design.run())
         found |= {f"{name} design: {population}": row for population, row in table.iterrows()}
@@ -128,8 +128,12 @@ def rows() -> Iterator[Row]:
         yield Row("Figure 2", quantity, 1, not passes, PREDICTED, 0, weak)
     crew = _by_population(first)[CREW]
     yield Row(
-        *("Figure 7", "Meteoroids' share of the loss of crew, first design", 0.5),
-        *(crew["meteoroid"] / crew.sum(), PREDICTED, 0.3),
+        "Figure 7",
+        "Meteoroids' share of the loss of crew, first design",
+        0.5,
+        crew["meteoroid"] / crew.sum(),
+        PREDICTED,
+        0.3,
         'The paper says "approximately equivalent". Weak evidence: its smaller critical debris '
         "for the tanks would shift ours.",
     )
@@ -140,8 +144,12 @@ def rows() -> Iterator[Row]:
     )
     after = _by_population(second)
     yield Row(
-        *("Figure 7", "Debris's least share of a class, new design", 1),
-        *((after.loc["debris"] / after.sum()).min(), CALIBRATED, 0.1),
+        "Figure 7",
+        "Debris's least share of a class, new design",
+        1,
+        (after.loc["debris"] / after.sum()).min(),
+        CALIBRATED,
+        0.1,
         f'The paper calls the meteoroids "negligible". {chosen}',
     )
 
@@ -153,19 +161,31 @@ def _critical_rows() -> Iterator[Row]:
 
     for shield, sizes_mm in published.CRITICAL_MM.items():
         yield Row(
-            *("Section 5", f"Critical meteoroid (mm), {shield}", sizes_mm["meteoroid"]),
-            *(ours_mm(shield, "meteoroid"), CALIBRATED, half_digit(sizes_mm["meteoroid"], 2)),
+            "Section 5",
+            f"Critical meteoroid (mm), {shield}",
+            sizes_mm["meteoroid"],
+            ours_mm(shield, "meteoroid"),
+            CALIBRATED,
+            half_digit(sizes_mm["meteoroid"], 2),
             "The wall's thickness is fitted to it.",
         )
         yield Row(
-            *("Section 5", f"Critical debris (mm), {shield}", sizes_mm["debris"]),
-            *(ours_mm(shield, "debris"), PREDICTED, 0.2),
+            "Section 5",
+            f"Critical debris (mm), {shield}",
+            sizes_mm["debris"],
+            ours_mm(shield, "debris"),
+            PREDICTED,
+            0.2,
             cause="The paper does not give its equation. Its two sizes for the tank are in the "
             "ratio that ours gives at equal speeds, not at its 20 and 10 km/s.",
         )
     yield Row(
-        *("Section 5", "Critical debris (mm), roof hole, as the paper first calculated"),
-        *(published.ROOF_DEBRIS_CALCULATED_MM, ours_mm("roof hole", "debris"), PREDICTED, 0.2),
+        "Section 5",
+        "Critical debris (mm), roof hole, as the paper first calculated",
+        published.ROOF_DEBRIS_CALCULATED_MM,
+        ours_mm("roof hole", "debris"),
+        PREDICTED,
+        0.2,
         cause="The paper does not give its law for the size of a hole, and mmodlab has none for "
         "metal. The paper's own tests gave 2.5 mm.",
     )

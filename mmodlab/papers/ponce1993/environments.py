@@ -85,8 +85,12 @@ def rows() -> Iterator[Row]:
     printed = published.meteoroid_flux_m2_yr(MASSES_G, ALTITUDE_KM)
     for mass_g, theirs, ours in zip(MASSES_G, printed, flux.values.ravel(), strict=True):
         yield Row(
-            *("Flux curves", f"Meteoroids of {mass_g:g} g or more (/m²/yr)", theirs),
-            *(ours / PLATES_PER_SPHERE, EXACT, 0.01),
+            "Flux curves",
+            f"Meteoroids of {mass_g:g} g or more (/m²/yr)",
+            theirs,
+            ours / PLATES_PER_SPHERE,
+            EXACT,
+            0.01,
             "The published value is the printed formula's, for a spacecraft at rest.",
         )
     cube = probe(docked).flux_cube(1, angle_edges_deg=EVERY_ANGLE_DEG)
