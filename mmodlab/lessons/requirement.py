@@ -68,8 +68,8 @@ def _run(shield: Any, requirement: float | None = None) -> xr.Dataset:
 def _curve(shields: list[Any]) -> tuple[Array, Array]:
     """Mass in kg and risk in per cent. A few runs are joined smoothly, to keep a slider quick."""
     verdicts = [verdict(_run(one)) for one in shields]
-    logs = np.log([(one.shield_mass_kg, one.failures) for one in verdicts]).T
-    between = np.linspace(*logs[0, [0, -1]], 60)
+    logs = np.log(np.array([(one.shield_mass_kg, one.failures) for one in verdicts], float)).T
+    between = np.linspace(logs[0, 0], logs[0, -1], 60)
     return np.exp(between), -100 * np.expm1(-np.exp(PchipInterpolator(*logs)(between)))
 
 

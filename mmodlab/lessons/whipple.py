@@ -14,7 +14,7 @@ from mmodlab.plots.axes import colour, number_ticks
 
 BUMPER_CM = 0.16  # not a control, since this equation ignores it at high speed
 PARTICLE_G_CM3 = 2.7
-SHATTERS_KM_S, MELTS_KM_S = 3, 7  # the equation's limits, square to the bumper
+SHATTERS_KM_S, MELTS_KM_S = 3, 7  # the equation's limits, perpendicular to the bumper
 FASTEST_KM_S, LARGEST_CM = 20, 1.5
 LEGEND: dict[str, Any] = {"ncols": 4, "fontsize": "small", "frameon": False, "columnspacing": 1}
 # For each regime: its label, its story, and the sketch's pieces, their size and their spread.
@@ -69,7 +69,7 @@ def _sketch(ax: Axes, whipple: ble.Whipple1993, normal_km_s: float) -> None:
     ax.text(13, -17.5, "a sketch, not a simulation", color="dimgrey", ha="center")
     ax.set(xlim=(-11, 37), xticks=range(0, 31, 10), xlabel="Behind the bumper (cm)")
     ax.set(ylim=(-19, 18), yticks=[])
-    headline(ax, f"At {normal_km_s:.1f} km/s square to the bumper,", story)
+    headline(ax, f"At V cos θ = {normal_km_s:.1f} km/s,", story)
 
 
 def _draw_limits(ax: Axes, whipple: ble.Whipple1993, speed_km_s: float, angle_deg: float) -> None:
