@@ -69,7 +69,7 @@ __all__ = [
 
 
 # These load matplotlib or ipywidgets, or serve few studies, so they wait until they are used.
-_LAZY_MODULES = ("papers", "plots", "reentry", "widgets")
+_LAZY_MODULES = ("lessons", "papers", "plots", "reentry", "widgets")
 _LAZY_NAMES = {
     "write_report": "mmodlab.bench.report",
     "Bench": "mmodlab.bench.bench",

@@ -6,6 +6,8 @@ import json
 import os
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -181,15 +183,22 @@ def _reentry(options: argparse.Namespace) -> int:
     if case.fidelity == "das" and settings.keys() & {"oxidation_efficiency", "layers"}:
         warn("--tau and --layers do nothing at the das fidelity. Add --fidelity orsat.")
     is_table = options.out is not None and _check_reentry_destination(options.out)
-    with located(options.file), warnings.catch_warnings():
-        if sys.stdout.isatty() and not options.json:  # the verdict lists them
-            warnings.simplefilter("ignore", UserWarning)
+    with located(options.file), _leaving_warnings_to_the_verdict(options):
         result = case.run()
     if options.out is not None:
         (export if is_table else save)(result, options.out)
     told = json.dumps(printout.as_json(result)) if options.json else printout.as_text(result)
     print(told, flush=True)
     return 0
+
+
+@contextmanager
+def _leaving_warnings_to_the_verdict(options: argparse.Namespace) -> Iterator[None]:
+    """A terminal would show each twice."""
+    with warnings.catch_warnings():
+        if sys.stdout.isatty() and not options.json:
+            warnings.simplefilter("ignore", UserWarning)
+        yield
 
 
 def _check_reentry_destination(out: str) -> bool:
@@ -208,7 +217,7 @@ def _run(options: argparse.Namespace) -> int:
     study = load_study(options.study)
     if options.out is not None:
         check_result_destination(options.out)
-    with located(options.study):
+    with located(options.study), _leaving_warnings_to_the_verdict(options):
         result = study.run()
     if options.out is not None:
         save(result, options.out)
@@ -234,8 +243,8 @@ def _reproduce(options: argparse.Namespace) -> int:
 
     counts = scoring.counts(reproduce(options.out, options.paper))
     index = str(Path(options.out, index_page.INDEX))
-    meanings = counts.rename_axis(index=None, columns=None).to_string().splitlines()
-    lines = map("  ".join, zip(meanings, ["", *scoring.BASES.values()], strict=True))
+    head, *rows = counts.rename_axis(index=None, columns=None).to_string().splitlines()
+    lines = [head, *map("  ".join, zip(rows, scoring.BASES.values(), strict=True))]
     told = "\n".join([*lines, f"\nOpen {index} for the figures, the tables and each miss's cause."])
     facts = {"index": index, "counts": counts.to_dict("index")}
     print(json.dumps(facts) if options.json else told, flush=True)

@@ -20,6 +20,20 @@ ROOT = Path(__file__).parents[1]
 PAGES = sorted((ROOT / "docs").glob("*.md"))
 
 
+# The architecture page only defines its three examples.
+USE_THE_ADDED = """
+from pathlib import Path
+from mmodlab.formats.meshes import FORMATS, Format
+FORMATS[".xyz"] = Format(read_corners, ".xyz", ())
+Path("one.xyz").write_text("0 0 0\\n2 0 0\\n0 3 0\\n")
+sheet = mm.Part(name="sheet", geometry=mm.read_mesh("one.xyz", "m"), shield="felt")
+assert sheet.mesh.area_m2 == 3
+year = mm.Phase(name="year", duration_yr=1, environments=[SlowDust()])
+added = mm.Study(parts=[sheet], shields={"felt": Felt(thickness_cm=1)}, phases=[year]).run()
+assert added["failures"].item() > 0 and "Slow dust" in added.attrs["model_notes"]
+"""
+
+
 def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
 
@@ -27,6 +41,17 @@ def blocks(page, language):
 def test_readme_example_prints_what_it_shows():
     outcome = doctest.testfile(str(ROOT / "README.md"), module_relative=False, encoding="utf-8")
     assert outcome.attempted and not outcome.failed
+
+
+@pytest.mark.parametrize("page", [ROOT / "README.md", *PAGES], ids=lambda page: page.stem)
+def test_links_lead_somewhere(page):
+    for link in re.findall(r"\]\((?!http)(.*?)\)", page.read_text(encoding="utf-8")):
+        name, _, anchor = link.partition("#")
+        target = page.parent / (name or page.name)
+        assert target.is_file(), link
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", x).lower().replace(" ", "-") for x in headings]
 
 
 def test_readme_study_assesses_hubble(shared_data, tmp_path):
@@ -71,7 +96,7 @@ def test_reentry_examples_run_and_its_table_holds_the_materials(tmp_path):
 def test_python_examples_run(tmp_path):
     # In a process of their own, since one of them adds a BLE.
     program = "\n".join(block for page in PAGES for block in blocks(page, "python"))
-    (tmp_path / "examples.py").write_text(program, encoding="utf-8")
+    (tmp_path / "examples.py").write_text(f"{program}\n{USE_THE_ADDED}", encoding="utf-8")
     subprocess.run([sys.executable, "examples.py"], cwd=tmp_path, check=True)
     assert {"eev.nc", "mine.toml", "tank.toml"} <= {file.name for file in tmp_path.iterdir()}
 

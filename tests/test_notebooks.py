@@ -1,4 +1,5 @@
 import os
+import re
 
 import nbformat
 import pytest
@@ -6,6 +7,7 @@ from lab_browser import PATIENCE_MS
 from nbclient import NotebookClient
 
 from mmodlab.bundled import NOTEBOOKS
+from mmodlab.papers.reproducing import PAPERS
 from mmodlab.plots.opengl import can_render
 
 EVERY_NOTEBOOK = pytest.mark.parametrize(
@@ -17,6 +19,14 @@ def outputs(notebook):
     return [output for cell in notebook.cells for output in cell.get("outputs", [])]
 
 
+def sources(file, kind):
+    return [one.source for one in nbformat.read(file, as_version=4).cells if one.cell_type == kind]
+
+
+def links(file):
+    return set(re.findall(r"\]\((?!http)(.*?)\)", " ".join(sources(file, "markdown"))))
+
+
 def pictures(notebook):
     return sum("image/png" in output.get("data", {}) for output in outputs(notebook))
 
@@ -25,7 +35,23 @@ def pictures(notebook):
 def test_notebook_is_stored_with_pictures_and_without_widgets(file):
     assert pictures(nbformat.read(file, as_version=4)) > 0
     assert "jupyter.widget" not in file.read_text(encoding="utf-8")
-    assert file.stat().st_size < 1_000_000
+    assert "stderr" not in [one.get("name") for one in outputs(nbformat.read(file, as_version=4))]
+
+
+def test_notebooks_are_small_and_each_is_linked_from_the_start_page():
+    start, *others = sorted(NOTEBOOKS.glob("*.ipynb"))
+    assert sum(file.stat().st_size for file in (start, *others)) < 8_000_000
+    assert links(start) == {file.name for file in others}
+    assert all((NOTEBOOKS / link).is_file() for file in others for link in links(file))
+
+
+@pytest.mark.parametrize("paper", PAPERS.values(), ids=PAPERS)
+def test_a_papers_notebook_shows_all_that_is_reproduced_and_has_controls(paper):
+    (file,) = NOTEBOOKS.glob(f"1?_{paper.name.rstrip('0123456789')}_*.ipynb")
+    code = " ".join(sources(file, "code"))
+    shown = set(re.findall(rf"{paper.name}\.(\w+)", code))
+    assert shown == {item.make.__name__ for item in paper.items if item.make}
+    assert "FigurePanel(" in code
 
 
 @EVERY_NOTEBOOK

@@ -1,7 +1,6 @@
-"""EUVE, and runs of ESA's and NASA's own tools. docs/validation.md has the figures."""
+"""EUVE, and runs of ESA's and NASA's own tools. The scorecard has the rest of EUVE."""
 
 import math
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +8,6 @@ import pandas as pd
 import pytest
 from reentry_cases import ball, run
 
-from mmodlab.papers import ohara2001
 from mmodlab.papers.ohara2001.published import AREAS_M2, SURVIVES, TOTAL_AREAS_M2
 from mmodlab.reentry import MATERIALS, Case, Entry, load_case, verdict
 
@@ -41,14 +39,6 @@ def test_halving_the_collimator_gives_the_papers_total():
     result = run(EUVE.with_part(COLLIMATOR, length_m=0.2347 / 2, mass_kg=1.63 / 2))
     assert round(result["piece_area_m2"].sel(part=COLLIMATOR).item(), 4) == 0.5306
     assert round(result["total_casualty_area_m2"].item(), 4) == TOTAL_AREAS_M2["ORSAT"]
-
-
-def test_the_manual_counts_the_verdicts_as_they_come_out(request):
-    page = (request.config.rootpath / "docs" / "validation.md").read_text(encoding="utf-8")
-    for heating in ("empirical", "equal_area"):
-        counts = ohara2001.tau_verdicts(EUVE.with_settings(heating=heating)).iloc[-1]
-        (row,) = [line for line in page.splitlines() if line.startswith(f"| `{heating}`")]
-        assert re.findall(r"\d+ of 10", row) == list(counts)
 
 
 @pytest.mark.parametrize("layers", [10, miss(20, why="the grapples' last layers land")])

@@ -1,7 +1,7 @@
 """Refit the stand-ins of the Mars Sample Return samples: python tools/fit_msr_stand_ins.py
 
 Prints the values that the study files mark as fitted. The orbiter and the debris are fitted to
-impact counts alone. docs/validation.md says what that leaves the failures able to show.
+impact counts alone. docs/papers.md says what that leaves the failures able to show.
 """
 
 from dataclasses import replace

@@ -3,14 +3,13 @@
 from collections.abc import Iterable
 from typing import Any
 
-import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mmodlab import ble, environment, geometry, orbits
 from mmodlab.errors import located
 from mmodlab.parameters import Range, clean_choice
-from mmodlab.plots.axes import colour
+from mmodlab.plots.axes import ShownFigure, colour
 from mmodlab.study.part import Part
 from mmodlab.study.phase import Phase
 from mmodlab.study.study import Study
@@ -49,10 +48,8 @@ def one_of(name: str, value: Any, options: Iterable[str]) -> str:
 
 
 def two_charts(left_share: float = 0.5) -> tuple[Figure, Axes, Axes]:
-    figure, (left, right) = plt.subplots(
-        1, 2, figsize=(9, 4), width_ratios=[left_share, 1 - left_share], layout="constrained"
-    )
-    plt.close(figure)  # or a notebook would show it twice
+    figure = ShownFigure((9, 4), layout="constrained")
+    left, right = figure.subplots(1, 2, width_ratios=[left_share, 1 - left_share])
     return figure, left, right
 
 

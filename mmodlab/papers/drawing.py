@@ -1,6 +1,5 @@
 """What the papers' figures share. Ours is always in colour, and the paper's in black."""
 
-import io
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -10,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mmodlab.notation import scientific
-from mmodlab.plots.axes import colour, name_rows, number_ticks
+from mmodlab.plots.axes import ShownFigure, colour, name_rows, number_ticks
 
 PUBLISHED: dict[str, Any] = {
     "linestyle": "",
@@ -20,15 +19,6 @@ PUBLISHED: dict[str, Any] = {
     "color": "black",
     "zorder": 4,
 }
-
-
-class ShownFigure(Figure):
-    """It shows in a notebook without pyplot, which would keep dozens of them open."""
-
-    def _repr_png_(self) -> bytes:
-        picture = io.BytesIO()
-        self.savefig(picture, format="png", facecolor="white")
-        return picture.getvalue()
 
 
 def new_figure(title: str, width_in: float = 7.5, height_in: float = 4.2) -> Figure:

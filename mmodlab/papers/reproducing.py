@@ -44,19 +44,19 @@ def reproduce(folder: PathLike, paper: str | None = None) -> pd.DataFrame:
     They take the place of an earlier run's once all are ready. Returns the scorecard.
     """
     papers, home = _chosen(paper), Path(folder).expanduser()
-    with located(folder):
-        try:
+    try:
+        with located(folder):
             _check_folder(home, papers)
-            home.mkdir(parents=True, exist_ok=True)
-            with tempfile.TemporaryDirectory(prefix=".unfinished-", dir=home) as staging:
-                card = scorecard(paper)
-                _write_all(Path(staging), papers, card)
-                _move_into(home, Path(staging))
-        except OSError as error:
-            raise InputError(
-                f"cannot be written ({error.strerror or error}). Check that the disk has room and "
-                "that no other program has its files open, or choose another folder."
-            ) from error
+        home.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".unfinished-", dir=home) as staging:
+            card = scorecard(paper)
+            _write_all(Path(staging), papers, card)
+            _move_into(home, Path(staging))
+    except OSError as error:
+        raise InputError(
+            f"{folder}: cannot be written ({error.strerror or error}). Check that the disk has "
+            "room and that no other program has its files open, or choose another folder."
+        ) from error
     return card
 
 
@@ -120,8 +120,8 @@ def _write(staging: Path, paper: Paper, item: Item) -> Made:
 
 
 def _move_into(home: Path, staging: Path) -> None:
-    """File by file, so that whatever else the folder holds is kept. The index vouches for the
-    rest, so it goes first."""
+    """File by file, so that whatever else the folder holds is kept. The index marks the folder
+    as ours, so it goes first."""
     files = [file for file in staging.rglob("*") if file.is_file()]
     for file in sorted(files, key=lambda file: file.name != INDEX):
         destination = home / file.relative_to(staging)

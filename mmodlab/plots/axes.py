@@ -1,5 +1,6 @@
 """What the charts share: colours, scales, and labels that keep users' text as typed."""
 
+import io
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
@@ -10,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, Locator, MaxNLocator, NullLocator
 
@@ -23,6 +25,15 @@ MOST_TICKS = 6
 LONGEST_NAME = 44
 BESIDE = (1.02, 0, 0.025, 1)
 REUSABLE = "reusable colour bar"
+
+
+class ShownFigure(Figure):
+    """It shows in a notebook without pyplot, which would keep dozens of them open."""
+
+    def _repr_png_(self) -> bytes:
+        picture = io.BytesIO()
+        self.savefig(picture, format="png", facecolor="white")
+        return picture.getvalue()
 
 
 def new_axes(width_in: float, height_in: float) -> Axes:
