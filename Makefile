@@ -10,7 +10,8 @@ lab: $(INSTALLED)
 	$(BIN)/mmodlab lab $(ROOT_FLAG) $(FLAGS)
 
 test: $(INSTALLED)
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	@# BLAS's idle threads would spin on the other process's core.
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 test-install: $(INSTALLED)
 	$(BIN)/pytest -m install

@@ -10,6 +10,12 @@ matplotlib.use("Agg")
 os.environ["MMODLAB_CACHE_GB"] = "0"  # the user's cache is neither trusted nor filled
 
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+SLOWEST_FILES = ("test_notebooks.py", "test_in_browser.py", "test_reproduce.py")
+
+
+def pytest_collection_modifyitems(items):
+    """The slowest first, so that no process is left to finish alone."""
+    items.sort(key=lambda item: item.path.name not in SLOWEST_FILES)
 
 
 @pytest.fixture(scope="session")

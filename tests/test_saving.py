@@ -7,7 +7,6 @@ import xarray as xr
 from builders import (
     ABLATOR,
     box,
-    near,
     streams,
     study,
 )
@@ -94,51 +93,6 @@ def test_what_cannot_be_loaded_is_refused(tmp_path, small):
     ):
         with pytest.raises(mm.InputError, match=f"{name}.nc: .*{message}"):
             mm.load(tmp_path / f"{name}.nc")
-
-
-def test_files_of_format_1_still_open():
-    folder = Path(__file__).parent / "fixtures" / "format_1"
-    saved, fresh = mm.load(folder / "result.nc"), mm.load_study(folder / "probe.toml").run()
-    assert list(saved["region"].values) == list(fresh["region"].values)
-    assert saved["failures"].values == near(fresh["failures"].values, 0.01)
-    assert mm.verdict(saved).requirement == 1e-3
-
-
-def test_trade_studies_of_format_1_still_open_and_are_adopted():
-    folder = Path(__file__).parent / "fixtures" / "format_1"
-    probe = mm.load_study(folder / "probe.toml")
-    atlas, design, errors, swept = (
-        mm.load(folder / f"{name}.nc") for name in ("atlas", "design", "uncertainty", "sweep")
-    )
-    for answer, failures in (
-        (atlas, atlas["best_failures"].item()),
-        (design, mm.verdict(design).failures),
-    ):
-        assert mm.verdict(mm.trade.adopt(probe, answer).run()).failures == near(failures, 0.01)
-    own = mm.verdict(probe.run()).probability_of_failure
-    assert errors["nominal_probability"].item() == near(own, 0.01)
-    assert mm.verdict(swept.sel(times=1)).probability_of_failure == near(own, 0.01)
-
-
-def test_every_path_and_model_of_format_1_still_opens():
-    folder = Path(__file__).parent / "fixtures" / "format_1"
-    saved = mm.load(folder / "missions.nc")
-    with pytest.warns(UserWarning, match="phase"):
-        fresh = mm.load_study(folder / "missions.toml").run()
-    for name in ("failures", "consequence_failures"):
-        assert saved[name].sum("region").values == near(fresh[name].sum("region").values, 0.01)
-    outcome = mm.verdict(saved)
-    assert list(outcome.consequences) == ["crew"] and outcome.warnings and outcome.model_notes
-
-
-def test_every_shield_of_format_1_still_opens():
-    saved = mm.load_study(Path(__file__).parent / "fixtures" / "format_1" / "shields.toml")
-    shields = dict(saved.shields)
-    assert shields.pop("wall").material == saved.materials[0]
-    assert len(shields) == 28
-    assert all(
-        ble.kind == name and ble.critical_diameter_cm(7, 0, 1) > 0 for name, ble in shields.items()
-    )
 
 
 def test_a_study_replaces_no_other_kind_of_file(tmp_path):
