@@ -14,7 +14,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pandas as pd
 import pytest
-from builders import near, probe_study
+from builders import COUNT_ALL, near, probe_study
 from PIL import Image
 
 import mmodlab as mm
@@ -182,6 +182,37 @@ def test_a_changed_study_moves_our_side_and_not_the_papers(eev):
         assert drawn(after, label)[0] == near(drawn(before, label)[0], 1e-12)
 
 
+def test_a_region_with_a_shield_of_its_own_stays_in_the_tables(eev):
+    thin = eev.with_region_shield("LID Pin", mm.ble.SLA561V(thickness_cm=0.02))
+    table, failures = hyde2011.table_5_7(thin), mm.verdict(thin.run()).failures
+    assert table.loc["Total", "total"] == near(failures, 1e-9)
+    assert table.loc["Total", "LID Pin"] > 0.9 * failures
+    assert drawn(hyde2011.figure_5_4(thin), "LID Pin")[0][-1] == table.loc["Total", "LID Pin"]
+    impacts = [hyde2011.table_5_3(one).loc["Total", "total"] for one in (thin, eev)]
+    assert impacts[0] == near(impacts[1], 1e-9)
+
+
+def test_published_cases_follow_their_attitudes(eev):
+    table = hyde2011.table_5_2(eev.with_attitudes([[0, 0, 0], [10, 40, 70]]))
+    assert table["1 mm meteoroids, published"].iloc[:2].fillna(0).tolist() == [6.34e-4, 0]
+
+
+def test_a_tight_requirement_is_still_solved_for_and_on_the_axes(eev):
+    ax = hyde2011.figure_5_2(replace(eev, requirement=1e-10)).axes[0]
+    most = hyde2011.table_5_2().loc["max", "1 mm meteoroids"]
+    size_mm = (most / 1e-10) ** (1 / 4.02)
+    assert ax.lines[0].get_label().endswith(f" {size_mm:.2g} mm")
+    assert ax.get_xlim()[1] > size_mm and ax.get_ylim()[0] < 1e-10
+
+
+def test_the_cubes_counts_stay_per_year_and_a_turned_face_is_not_called_ram():
+    cube = mm.load_study("iadc_cube")
+    longer = bunte2013.table_3(cube.with_phase("lunar orbit", duration_yr=5))
+    assert longer["mmodlab"].values == near(bunte2013.table_3()["mmodlab"].values, 0.01)
+    for study, first in ((cube, "ram"), (cube.with_attitudes([[0, 0, 180]]), "+x")):
+        assert bunte2013.figure_7(study).axes[0].get_xticklabels()[0].get_text() == first
+
+
 def test_a_stronger_wall_scales_brookss_meteoroids_by_their_law():
     ours = [brooks.skylab_example(one)["as in the paper"].values for one in (1, 3)]
     assert (ours[1] / ours[0])[:3] == near([3, 1, 3**-1.213], 1e-6)
@@ -207,6 +238,19 @@ def test_the_entrys_elements_start_at_table_4_5_and_follow_the_bulge():
         (lambda: bunte2013.table_3("iadc_cube"), "got a str in place of a study"),
         (lambda: ponce1993.figure_6(mm.load_study("hermes")), "sample 'hermes_redesign'"),
         (lambda: ohara2001.table_1(probe_study()), "EUVE's ten parts"),
+        (lambda: brooks.figure_2(-5), "inside 'earth'"),
+        (
+            lambda: hyde2011.figure_4_9(
+                mm.load_study("msr_eev").with_phase(
+                    "EEV entry", orbit=mm.Orbit(body="earth", altitude_km=400)
+                )
+            ),
+            "an arc that comes down",
+        ),
+        (
+            lambda: ponce1993.figure_8(mm.load_study("hermes").with_shield("roof leak", COUNT_ALL)),
+            "starts from a single skin",
+        ),
         (lambda: brooks.figure_4(protection=0), "protection: 0 is out of range"),
         (lambda: mm.papers.scorecard("hide2011"), "Did you mean 'hyde2011'"),
     ],

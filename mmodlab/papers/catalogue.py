@@ -24,6 +24,7 @@ class Paper:
     name: str
     authors: str
     title: str
+    finding: str  # how far mmodlab agrees with it
     items: Sequence[Item]
     rows: Callable[[], Iterable[Row]]
 

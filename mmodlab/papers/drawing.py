@@ -42,6 +42,13 @@ def finish(ax: Axes, **settings: Any) -> None:
     ax.set_axisbelow(True)
 
 
+def holding(usual: tuple[float, float], values: Any) -> tuple[float, float]:
+    """The ends of a log axis. They stay put as a control moves, unless a value would be lost."""
+    flat = np.ravel(values).astype(float)
+    shown = flat[flat > 0]
+    return (shown / 1.5).min(initial=usual[0]), (shown * 1.5).max(initial=usual[1])
+
+
 def legend_below(figure: Figure, columns: int = 3) -> None:
     """Of all its axes, each label once."""
     keys = {
@@ -66,13 +73,15 @@ def dots_by_row(
     """A colour for each column. Dots, since on a log scale a bar's length means nothing."""
     rows = name_rows(ax, ours.index)
     offsets = np.linspace(-0.5, 0.5, ours.shape[1] + 2)[1:-1]
+    published = None if published is None else published.reindex_like(ours)
     for number, (name, offset) in enumerate(zip(ours, offsets, strict=True)):
         values = np.ma.masked_less_equal(ours[name], 0)
-        ax.plot(values, rows + offset, "os^v"[number % 4], color=colour(number), label=name)
+        label = name if values.count() else None
+        ax.plot(values, rows + offset, "os^v"[number % 4], color=colour(number), label=label)
         if published is not None:
             ax.hlines(rows + offset, values, published[name], color=colour(number), linewidth=0.8)
     if published is not None:
-        mark_published(ax, published[ours.columns].values.ravel(), np.add.outer(rows, offsets).flat)
+        mark_published(ax, published.values.ravel(), np.add.outer(rows, offsets).flat)
     ax.set(xscale="log", xlabel=xlabel)
     number_ticks(ax.xaxis)
     ax.set_yticks(rows[1:] - 0.5, minor=True)

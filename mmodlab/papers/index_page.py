@@ -10,7 +10,7 @@ import pandas as pd
 
 from mmodlab.bench import report_markup as markup
 from mmodlab.papers.catalogue import Item, Paper
-from mmodlab.papers.scoring import BASES, counts
+from mmodlab.papers.scoring import BASES, PREDICTED, counts
 from mmodlab.version import __version__
 
 INDEX, SCORECARD = "index.html", "scorecard.csv"
@@ -18,6 +18,8 @@ TITLE = "The papers, computed again"
 SIGN = f"<title>{TITLE}</title>"
 POLICY = "default-src 'none'; img-src 'self' file:; style-src 'unsafe-inline'"
 STYLE = """
+body { max-width: 96em; }
+p { max-width: 62em; }
 a { color: #0072b2; }
 h3 { margin: 2em 0 0.3em; }
 h3 small { margin-left: 0.6em; padding: 0.1em 0.5em; border-radius: 3px; background: #eee;
@@ -51,17 +53,17 @@ def page(papers: Sequence[Paper], made: Mapping[tuple[str, str], Made], card: pd
 
 def _summary(card: pd.DataFrame) -> Iterator[str]:
     yield (
-        "<p>The papers' meshes and environment files are not public, so many figures come from "
-        "stand-ins. In the pictures, colour is mmodlab's and black is the paper's. Every compared "
-        f'number has a row in <a href="{SCORECARD}">{SCORECARD}</a>. It passes if it is within '
-        "its tolerance, a fraction of the published value. Many rows share their inputs, so the "
-        f"counts are no score. This is mmodlab {__version__}.</p>"
+        "<p>Many figures come from stand-ins, since the authors did not publish their models or "
+        "fluxes. In the pictures, colour is mmodlab's and black is the paper's. Each comparison, "
+        f'but for inputs and sums of others, has a row in <a href="{SCORECARD}">{SCORECARD}</a>. '
+        "It passes if it is within its tolerance, a fraction of the published value. Many rows "
+        f"share their inputs, so the counts are no score. This is mmodlab {__version__}.</p>"
     )
     yield _table(counts(card).assign(meaning=pd.Series(BASES)))
 
 
 def _paper(paper: Paper, made: Mapping[str, Made], card: pd.DataFrame) -> Iterator[str]:
-    yield f"<p><i>{escape(paper.title)}</i></p>"
+    yield f"<p><i>{escape(paper.title)}</i></p><p>{escape(paper.finding)}</p>"
     by_treatment: dict[str, list[str]] = {}
     for item in paper.items:
         link = f'<a class="number" href="#{_anchor(paper, item)}">{escape(item.label)}</a>'
@@ -69,7 +71,8 @@ def _paper(paper: Paper, made: Mapping[str, Made], card: pd.DataFrame) -> Iterat
     for treatment, links in by_treatment.items():
         yield f"<p><b>{treatment.capitalize()}:</b> {', '.join(links)}</p>"
     yield _table(counts(card).T)
-    for item in paper.items:
+    yield f"<h3>Predictions that miss</h3>{_table(_misses(card))}"
+    for item in sorted(paper.items, key=lambda item: item.make is None):
         yield f'<h3 id="{_anchor(paper, item)}">{escape(item.label)} '
         yield f"<small>{item.treatment}</small></h3>"
         yield from _item(item, made[item.label])
@@ -77,6 +80,15 @@ def _paper(paper: Paper, made: Mapping[str, Made], card: pd.DataFrame) -> Iterat
     in_text = card[~card["item"].isin(list(made))]
     if len(in_text):
         yield f"<h3>Other numbers</h3>{_scores(in_text, is_open=True)}"
+
+
+def _misses(card: pd.DataFrame) -> pd.DataFrame:
+    """Those of one item with one cause share a line."""
+    missed = card[(card["basis"] == PREDICTED) & (card["status"] == "miss")]
+    by_cause = missed.groupby(["item", "note"], sort=False)
+    first = by_cause.first()[["quantity", "published", "computed"]]
+    first["quantity"] += (by_cause.size() - 1).map(lambda more: f" (and {more} more)" * (more > 0))
+    return first.reset_index("note")[[*first, "note"]]
 
 
 def _item(item: Item, made: Made) -> Iterator[str]:

@@ -15,6 +15,7 @@ from mmodlab.trade.answers import check_study
 # Of 1 m² in cross-section, which is a quarter of the area of its facets.
 UNIT_SPHERE = geometry.Sphere(radius_m=2 / math.sqrt(geometry.Sphere(radius_m=1).mesh.area_m2))
 UNIT_CUBE = geometry.Box(size_m=(1, 1, 1), region_per_face=True)
+HOURS_PER_YEAR = 8766
 EVERY_ANGLE_DEG = (0, 90)
 _loaded = cache(load_study)
 

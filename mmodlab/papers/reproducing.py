@@ -10,7 +10,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from mmodlab import InputError, export
-from mmodlab.errors import located, unknown
+from mmodlab.errors import listed, located, unknown, warn
 from mmodlab.formats.files import PathLike, first_bytes
 from mmodlab.papers import index_page
 from mmodlab.papers.brooks.contents import BROOKS
@@ -57,14 +57,17 @@ def reproduce(folder: PathLike, paper: str | None = None) -> pd.DataFrame:
             f"{folder}: cannot be written ({error.strerror or error}). Check that the disk has "
             "room and that no other program has its files open, or choose another folder."
         ) from error
+    chosen = [one.name for one in papers]
+    if others := [name for name in PAPERS if name not in chosen and (home / name).is_dir()]:
+        warn(f"{folder}: {listed(others)} are kept, but are no longer in the index or scorecard.")
     return card
 
 
 def _chosen(paper: str | None) -> list[Paper]:
     """By its name, with or without the year."""
-    if paper is None:
+    typed = "".join(filter(str.isalnum, str("all" if paper is None else paper))).lower()
+    if typed == "all":
         return list(PAPERS.values())
-    typed = "".join(filter(str.isalnum, str(paper))).lower()
     found = [one for name, one in PAPERS.items() if typed in (name, name.rstrip("0123456789"))]
     if not found:
         raise unknown("paper", paper, PAPERS)
@@ -110,13 +113,17 @@ def _write(staging: Path, paper: Paper, item: Item) -> Made:
         outcome.savefig(staging / svg, dpi=150, facecolor="white", metadata={"Date": None})
         return Made({"PNG": png, "SVG": svg}, width_in=outcome.get_figwidth())
     if isinstance(outcome, pd.DataFrame):
-        export(outcome, staging / f"{stem}.csv")
+        export(outcome.map(_without_noise), staging / f"{stem}.csv")
         return Made({"CSV": f"{stem}.csv"}, table=outcome)
     for name, text in outcome.items():
         file = staging / stem / name
         file.parent.mkdir(parents=True, exist_ok=True)
         file.write_text(text, encoding="ascii")
     return Made({f"{len(outcome):,} CSV files": f"{stem}/"})
+
+
+def _without_noise(cell: object) -> object:
+    return float(f"{cell:.9g}") if isinstance(cell, float) else cell
 
 
 def _move_into(home: Path, staging: Path) -> None:

@@ -8,10 +8,10 @@ import pandas as pd
 
 EXACT, PREDICTED, CALIBRATED, ERRATUM = "exact", "predicted", "calibrated", "erratum"
 BASES = {
-    EXACT: "It follows from the paper's own equations and inputs. A pass is evidence.",
-    PREDICTED: "No stand-in was fitted to this number. A pass is evidence.",
-    CALIBRATED: "A stand-in was fitted to this number, or to a multiple of it. No evidence.",
-    ERRATUM: "The paper contradicts itself here, as the note shows. No evidence.",
+    EXACT: "Worked out from what the paper itself prints. A pass is evidence.",
+    PREDICTED: "Made with stand-ins, none fitted to it. A pass is evidence.",
+    CALIBRATED: "It went into a fit or a choice of ours. No evidence.",
+    ERRATUM: "The paper is at odds with itself, or with plain physics. No evidence.",
 }
 COLUMNS = [
     *("paper", "item", "quantity", "published", "computed"),

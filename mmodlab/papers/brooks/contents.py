@@ -10,6 +10,8 @@ BROOKS = Paper(
     authors="Brooks",
     title="A Comparison of Spacecraft Penetration Hazards due to Meteoroids and Manmade "
     "Earth-Orbiting Objects. NASA Langley Research Center.",
+    finding="Its results follow from its own inputs. A full run gives more than its Skylab "
+    "example, since it adds the spacecraft's speed.",
     rows=lambda: chain(figures.rows(), hazards.rows()),
     items=(
         not_computable("Sketch 1", "A drawing of the double wall."),

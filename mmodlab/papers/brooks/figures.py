@@ -152,9 +152,25 @@ def rows() -> Iterator[Row]:
     ours = table.loc["Total", "share that penetrates"]
     yield Row("Table 3", "Share that penetrates", 0.82, ours, CALIBRATED, 0.005, RESTORED_DIGIT)
     for number, (orbit, (ours, printed)) in enumerate(table_4().iterrows()):
-        basis, note = (EXACT, "") if number else (CALIBRATED, RESTORED_DIGIT)
-        yield Row("Table 4", f"Share that penetrates, {orbit}", printed, ours, basis, 0.005, note)
+        basis = EXACT if number else CALIBRATED  # the first is Table 3's own orbit
+        yield Row(
+            "Table 4",
+            f"Share that penetrates, {orbit}",
+            printed,
+            ours,
+            basis,
+            0.005,
+            RESTORED_DIGIT,
+        )
     for (km, deg), printed in published.PENETRATING_FLUX_TENFOLD.items():
         quantity = f"Share that penetrates a tenfold wall, {km} km, {deg:g}°"
         tolerance = 0.005 + half_digit(printed, 2)
-        yield Row("Table 4", quantity, printed, _penetrating_share(km, deg, 10), EXACT, tolerance)
+        yield Row(
+            "Table 4",
+            quantity,
+            printed,
+            _penetrating_share(km, deg, 10),
+            EXACT,
+            tolerance,
+            RESTORED_DIGIT,
+        )

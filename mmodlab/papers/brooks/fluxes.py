@@ -47,9 +47,9 @@ def zenith_flux_m2_s(altitude_km: float, masses_g: Any) -> Array:
 
 def meteoroid_flux_m2_s(altitude_km: float, masses_g: Any) -> Array:
     """As he has it: on a spacecraft at rest, over an Earth without air."""
-    radius_km = BODIES["earth"].radius_km
+    zenith_m2_s, radius_km = zenith_flux_m2_s(altitude_km, masses_g), BODIES["earth"].radius_km
     in_view = (1 + math.sqrt(1 - (radius_km / (radius_km + altitude_km)) ** 2)) / 2
-    return in_view * zenith_flux_m2_s(altitude_km, masses_g)
+    return in_view * zenith_m2_s
 
 
 def among_objects(orbit: Orbit, objects: float = OBJECTS, shield: Any = None) -> Study:

@@ -43,8 +43,15 @@ def table_5(protection: float = 1, objects: float = OBJECTS) -> pd.DataFrame:
     table = pd.DataFrame(found, columns=[*names, "flux_m2_s, published", "published"])
     events = table["flux_m2_s"] * SPHERE_M2_S
     is_many = (table["population"] == "meteoroids") & ~table["line"].isin(list(walls))
-    table.insert(6, "count, or by Eq. 2", events.where(is_many, events * np.exp(-events)))
-    return table.assign(**{"one or more": -np.expm1(-events)}).set_index("line")
+    printed = table.pop("published")
+    columns = {
+        "count": events,
+        "count, published": printed.where(is_many),
+        "exactly one": (events * np.exp(-events)).mask(is_many),
+        "exactly one, published": printed.mask(is_many),
+        "one or more": -np.expm1(-events),
+    }
+    return table.assign(**columns).set_index("line")
 
 
 def table_5_chart(protection: float = 1, objects: float = OBJECTS) -> Figure:
@@ -132,15 +139,16 @@ def _table_5_rows(line: str, row: pd.Series) -> Iterator[Row]:
         FLUX_TOLERANCE,
         note,
     )
-    if pd.notna(printed := row["published"]):
+    column = "count" if pd.isna(row["exactly one"]) else "exactly one"
+    if pd.notna(printed := row[f"{column}, published"]):
         if printed == 0.0063:
             basis, note = ERRATUM, "Eq. 2 turns the printed flux into 0.0061."
         digits = len(f"{printed:.2e}".partition("e")[0].rstrip("0")) - 1
         yield Row(
             "Table 5",
-            f"{line}: count or probability, {place}",
+            f"{line}: {column}, {place}",
             printed,
-            row["count, or by Eq. 2"],
+            row[column],
             basis,
             FLUX_TOLERANCE + half_digit(printed, digits),
             note,

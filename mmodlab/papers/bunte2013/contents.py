@@ -9,6 +9,8 @@ BUNTE = Paper(
     name="bunte2013",
     authors="Bunte et al. (2013)",
     title="Impact Risk Assessment for Lunar Missions.",
+    finding="Its equations are met exactly. The sporadic model predicts Table 3, but for the "
+    "impacts near the Earth.",
     rows=lambda: chain(positions.rows(), iadc_cases.rows()),
     items=(
         not_computable("Figure 1", "A flowchart of how ESABASE2 calls LunarMEM."),

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from mmodlab import Orbit, Study, ble, environment
+from mmodlab import Orbit, Study, ble, environment, orbits
 from mmodlab.arrays import Array
 from mmodlab.papers.bunte2013 import published
 from mmodlab.papers.bunte2013.published import BUMPER, ESABASE2
@@ -21,7 +21,7 @@ from mmodlab.papers.drawing import (
     new_figure,
 )
 from mmodlab.papers.probes import probe, sample, summed_to, year_in
-from mmodlab.papers.scoring import ERRATUM, EXACT, PREDICTED, Row, half_digit
+from mmodlab.papers.scoring import CALIBRATED, ERRATUM, EXACT, PREDICTED, Row, half_digit
 from mmodlab.plots.axes import colour
 
 CUBE = "iadc_cube"
@@ -38,7 +38,10 @@ SO_FAST_KM_S = 300  # that the spacecraft's own speed counts for nothing, as in 
 
 
 def _counted(study: Study, shield: object, *dims: str) -> pd.Series | pd.DataFrame:
-    return summed_to(study.with_shield("single", shield).run()["failures"], *dims).to_pandas()
+    """Per year, with that shield on every region."""
+    everywhere = replace(study, shields=dict.fromkeys(study.shields, shield))
+    failures = everywhere.run()["failures"]
+    return summed_to(failures / failures["duration_yr"], *dims).to_pandas()
 
 
 def table_2() -> pd.DataFrame:
@@ -54,8 +57,8 @@ def table_3(study: Study | None = None) -> pd.DataFrame:
     cube = sample(CUBE, study)
     ours = {name: _counted(cube, cube.shields[name], "phase") for name in COUNTS}
     found = [
-        (orbit, words, ours[name][orbit], BUMPER.loc[orbit, name], ESABASE2.loc[orbit, name])
-        for orbit in BUMPER.index
+        (orbit, words, ours[name][orbit], BUMPER[name].get(orbit), ESABASE2[name].get(orbit))
+        for orbit in ours["single"].index
         for name, words in COUNTS.items()
     ]
     table = pd.DataFrame(found, columns=["orbit", "count", "mmodlab", "Bumper", "ESABASE2"])
@@ -63,15 +66,24 @@ def table_3(study: Study | None = None) -> pd.DataFrame:
 
 
 def figure_7(study: Study | None = None) -> Figure:
-    """Impacts of 0.1 mm or more on each face. The paper prints only the totals."""
+    """Impacts of 0.1 mm or more on each face. The paper prints only the totals, which stand
+    beside them with the perforations."""
     cube = sample(CUBE, study)
-    ours = _counted(cube, cube.shields["0.1 mm"], "region", "phase")[BUMPER.index].rename(FACES)
-    figure = new_figure("Figure 7. Impacts on the faces of the cube", 9, 4.2)
-    faces, whole = figure.subplots(1, 2, width_ratios=[4.5, 1])
+    ours = _counted(cube, cube.shields["0.1 mm"], "region", "phase")
+    flown = {(one.pointing, one.attitude_deg, cube.attitudes) for one in cube.phases}
+    if flown == {(orbits.Pointing(), None, ((0, 0, 0),))}:  # or +x need not be ram
+        ours = ours.rename(FACES)
+    figure = new_figure("Figure 7. Impacts on the faces of the cube", 10, 4.2)
+    faces, *wholes = figure.subplots(1, 3, width_ratios=[4.5, 1, 1])
     grouped_bars(faces, list(ours.index), dict(ours.items()))
-    places = grouped_bars(whole, ["all six"], {orbit: [one] for orbit, one in ours.sum().items()})
-    mark_published(whole, np.ravel(places), BUMPER["0.1 mm"], "Bumper")
-    mark_published(whole, np.ravel(places), ESABASE2["0.1 mm"], "ESABASE2", marker="x")
+    totals = {"0.1 mm": ours.sum(), "single": _counted(cube, cube.shields["single"], "phase")}
+    for ax, (name, total), words in zip(
+        wholes, totals.items(), ("impacts", "perforations"), strict=True
+    ):
+        places = grouped_bars(ax, [f"all {words}"], {orbit: [one] for orbit, one in total.items()})
+        for label, printed, marker in (("Bumper", BUMPER, "D"), ("ESABASE2", ESABASE2, "x")):
+            points = np.ravel(places), printed[name].reindex(total.index)
+            mark_published(ax, *points, label, marker=marker)
     faces.set_ylabel("Impacts of 0.1 mm or more in a year")
     legend_below(figure, 5)
     return figure
@@ -149,21 +161,24 @@ def _body_rows() -> Iterator[Row]:
         flux(moon) / flux(moon, focusing="none"),
         ERRATUM,
         0.01,
-        "Eq. 1 holds for the Earth's gravity only. Table 3's lunar counts have no such factor.",
+        "Eq. 1 holds only for the Earth, whose escape speed is five times the Moon's.",
     )
 
 
 def _table_3_rows() -> Iterator[Row]:
     for orbit, row in table_3().iterrows():
+        is_crater = row["count"] == COUNTS["crater"]
         yield Row(
             "Table 3",
             f"{row['count']}, Bumper, {orbit}",
             row["Bumper"],
             row["mmodlab"],
-            PREDICTED,
+            CALIBRATED if is_crater else PREDICTED,
             0.15 if row["count"].startswith("Impacts") else 0.3,
-            cause="MEM's counts rise more near the Earth than the stand-in's speeds can focus, so "
-            "MEM probably has more slow particles. The same model meets the other two orbits.",
+            is_crater * "K_f = 1 was chosen because this table follows from it.",
+            "MEM's counts rise more near the Earth than the stand-in's speeds can focus. Slower "
+            "particles would mend that but spoil the damage, so the cause lies in MEM's speeds or "
+            "focusing, which are not public.",
         )
     cube, orbit = sample(CUBE), "lunar orbit"
     stated = replace(cube.shields["crater"], k_f=published.CRATER_K_F)

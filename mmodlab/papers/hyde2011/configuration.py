@@ -13,14 +13,13 @@ from mmodlab.papers.drawing import finish, legend_below, new_chart, new_figure
 from mmodlab.papers.hyde2011 import published
 from mmodlab.papers.hyde2011.layout import BARE, GARAGED, phase_of, row_name
 from mmodlab.papers.models import UNASSESSED, View, draw_model, model_of, scale_bar, turned
-from mmodlab.papers.probes import sample
-from mmodlab.papers.scoring import CALIBRATED, ERRATUM, EXACT, Row, half_digit
+from mmodlab.papers.probes import HOURS_PER_YEAR, sample
+from mmodlab.papers.scoring import CALIBRATED, ERRATUM, Row, half_digit
 from mmodlab.plots.axes import colour, name_rows
 from mmodlab.plots.contour_colours import REGIONS
 from mmodlab.plots.markers import enclosing_sphere
 
 FRONT_AND_BACK_DEG = {"From ahead": (-40, 20), "From behind": (-140, 20)}
-HOURS_PER_YEAR = 8766
 SHIELD_COLOURS = {"forward": colour(0), "aft": colour(1), "garage": colour(2)}
 
 
@@ -195,13 +194,11 @@ def rows() -> Iterator[Row]:
         yield Row(
             "Table 4-1", f"Area (m²), {region}", printed_m2, ours_m2, CALIBRATED, tolerance, fitted
         )
-    ours_yr, printed_yr = table_4_3().loc["Total"]
-    yield Row("Table 4-3", "Length of the mission (yr)", printed_yr, ours_yr, EXACT, 1e-5)
     yield Row(
         "Figure 5-2",
         "Length of the mission in its caption (yr)",
         4.38,
-        ours_yr,
+        table_4_3().loc["Total", "duration_yr"],
         ERRATUM,
         half_digit(4.38, 3),
         "Table 4-3 adds up to 4.83: two digits are swapped.",

@@ -20,6 +20,9 @@ HYDE = Paper(
     authors="Hyde et al. (2011)",
     title="Micrometeoroid and Orbital Debris Threat Assessment: Mars Sample Return Earth Entry "
     "Vehicle. NASA Johnson Space Center.",
+    finding="Its ballistic limits and orbits are met exactly, and its forward meteoroid failures "
+    "(Table 5-7) are predicted. Its impacts and aft failures agree only as calibrated, "
+    "and its entry failures are missed.",
     rows=lambda: chain.from_iterable(section.rows() for section in SECTIONS),
     items=(
         not_computable("Figure 1-1", "A flowchart of the assessment."),

@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from mmodlab import Orbit, Phase, Study, orbits
+from mmodlab import InputError, Orbit, Phase, Study, orbits
 from mmodlab.arrays import Array
 from mmodlab.notation import labelled, scientific
 from mmodlab.orbits.bodies import BODIES, YEAR_S
@@ -25,8 +25,9 @@ EARTH = BODIES["earth"]
 POSITION, VELOCITY = ["x_km", "y_km", "z_km"], ["vx_km_s", "vy_km_s", "vz_km_s"]
 ALTITUDE_AXIS = {"xscale": "log", "xlabel": "Altitude (km)"}
 GENESIS_DATE = "2004-09-08T13:52"  # two hours before its entry, in the report's Appendix B
-PEAK_ALTITUDE_KM, PEAK_ANGLE_DEG = 820, 20  # where the report has most debris
-MODEL_CEILING_KM, SHARE_ABOVE_CEILING = 2000, 0.68
+PEAK_ALTITUDE_KM, PEAK_ANGLE_DEG = 820, 20  # its one sample under 2,000 km, and its attitude
+MODEL_CEILING_KM = 2000
+SHARES_ABOVE_KM = {MODEL_CEILING_KM: 0.68, 7000: 1 / 3}  # of the fluence: sections 4.4.2 and 5.2
 
 
 def _elements(states: pd.DataFrame) -> pd.DataFrame:
@@ -71,11 +72,12 @@ def _fluxes_m2_yr(phases: list[Phase]) -> Array:
 
 def _debris_by_altitude(entry: Phase) -> pd.DataFrame:
     """The flux of 1 mm or more, and the number per km³ that gives it."""
+    conic = _conic(entry)
     lowest_km, highest_km = entry.states(2)["altitude_km"].iloc[[1, 0]]
     altitudes_km = np.geomspace(lowest_km, highest_km, 13)
     altitudes_km[np.abs(altitudes_km - MODEL_CEILING_KM).argmin()] = MODEL_CEILING_KM
     instants = [
-        replace(entry, duration_yr=1 / YEAR_S, orbit=replace(_conic(entry), end_altitude_km=one))
+        replace(entry, duration_yr=1 / YEAR_S, orbit=replace(conic, end_altitude_km=one))
         for one in altitudes_km.tolist()
     ]
     lowest = probe(replace(instants[0], parts=None))
@@ -86,7 +88,11 @@ def _debris_by_altitude(entry: Phase) -> pd.DataFrame:
 
 
 def _conic(phase: Phase) -> Orbit:
-    assert isinstance(phase.orbit, Orbit)
+    if not isinstance(phase.orbit, Orbit) or phase.orbit.end_altitude_km is None:
+        raise InputError(
+            f"this figure is of an arc that comes down. Give the phase {phase.name!r} an mm.Orbit "
+            "with an end_altitude_km."
+        )
     return phase.orbit
 
 
@@ -121,7 +127,7 @@ def figure_4_8(study: Study | None = None) -> Figure:
     axes = figure.subplots(2, 2, sharex=True).flat
     for ax, (name, printed) in zip(axes, published.ENTRY_ELEMENTS.items(), strict=True):
         ax.plot(minutes, elements[name], color=colour(0), label="propagated")
-        mark_published(ax, np.linspace(minutes[0], 0, 5), [printed] * 5, "Table 4-5")
+        ax.axhline(printed, color="black", linewidth=1, label="Table 4-5, for the early hours")
         ax.ticklabel_format(style="plain", useOffset=False)
         ax.set_title(labelled(name), fontsize="medium")
         ax.grid(color="0.9")
@@ -167,7 +173,7 @@ def figure_4_10(study: Study | None = None) -> Figure:
     flux_axis.set_ticks(ticks, list(map(scientific, ticks)))
     flux_axis.minorticks_off()
     ax.plot(debris.index, 100 * _shares_before(entry, lefts_s), color=colour(0), label="fluence")
-    mark_published(ax, [MODEL_CEILING_KM, 7000], [100 * SHARE_ABOVE_CEILING, 100 / 3])
+    mark_published(ax, list(SHARES_ABOVE_KM), [100 * one for one in SHARES_ABOVE_KM.values()])
     finish(ax, ylim=(0, 102), ylabel="Met above this altitude (%)")
     legend_below(figure)
     return figure
@@ -221,8 +227,10 @@ def rows() -> Iterator[Row]:
         "Angle below the horizontal at 820 km (°)",
         PEAK_ANGLE_DEG,
         _at_altitude(descent, PEAK_ALTITUDE_KM, "descent_deg"),
-        EXACT,
+        PREDICTED,
         0.025,
+        "The report puts the densest debris at about 20°. We take that to be at 820 km, its one "
+        "sample under 2,000 km.",
     )
     two_hours_km, twenty_minutes_km = np.interp(
         [7200, 1200], descent["left_s"][::-1], descent["altitude_km"][::-1]
@@ -236,17 +244,13 @@ def rows() -> Iterator[Row]:
         0.5 / 34,
         "Entry is assumed to be at 125 km.",
     )
-    above_ceiling, before_separation = _shares_before(
-        entry, [_at_altitude(descent, MODEL_CEILING_KM, "left_s"), 1200]
-    )
-    yield Row(
-        "Figure 4-10",
-        "Share of the debris fluence above 2,000 km",
-        SHARE_ABOVE_CEILING,
-        above_ceiling,
-        PREDICTED,
-        0.05,
-    )
+    weak = "Weak evidence: it rests on the stand-in's being even below 2,000 km."
+    lefts_s = [_at_altitude(descent, one, "left_s") for one in SHARES_ABOVE_KM]
+    for (altitude_km, printed), ours, tolerance in zip(
+        SHARES_ABOVE_KM.items(), _shares_before(entry, lefts_s), (0.05, 0.2), strict=True
+    ):
+        quantity = f"Share of the debris fluence above {altitude_km:,} km"
+        yield Row("Figure 4-10", quantity, printed, ours, PREDICTED, tolerance, weak)
     misplaced = "Section 5.2 puts 20 minutes at 7,000 km, which Table 4-5's elements do not give."
     yield Row(
         "Figure 4-10",
@@ -255,14 +259,5 @@ def rows() -> Iterator[Row]:
         twenty_minutes_km,
         ERRATUM,
         0.5 / 7,
-        misplaced,
-    )
-    yield Row(
-        "Figure 4-10",
-        "Share of the debris fluence before the last 20 minutes",
-        1 / 3,
-        before_separation,
-        ERRATUM,
-        0.2,
         misplaced,
     )

@@ -8,6 +8,7 @@ import pandas as pd
 import xarray as xr
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
+from scipy.interpolate import make_interp_spline
 
 from mmodlab import Study
 from mmodlab.arrays import Array
@@ -15,6 +16,7 @@ from mmodlab.papers.drawing import (
     allowed_line,
     finish,
     grouped_bars,
+    holding,
     legend_below,
     mark_published,
     new_chart,
@@ -26,7 +28,7 @@ from mmodlab.papers.probes import EVERY_ANGLE_DEG, probe, sample, summed_to
 from mmodlab.papers.scoring import CALIBRATED, ERRATUM, EXACT, PREDICTED, Row, half_digit
 from mmodlab.plots.axes import colour
 
-SIZES_MM = np.geomspace(0.5, 20, 17)
+SIZES_MM = np.geomspace(0.01, 1000, 31)  # with 1 mm among them
 TABLES = dict(zip(IMPACTS, ("Table 5-3", "Table 5-4", "Table 5-5", "Table 5-6"), strict=True))
 ALLOWED_SIZES_MM = {"min": 5.8, "max": 6.6}  # section 5.1.5
 FITTED_ORBITER = "The orbiter was chosen and placed to give both sides' counts."
@@ -47,15 +49,16 @@ def _by_case(impacts: xr.DataArray, population: str) -> pd.DataFrame:
 
 
 def table_5_2(study: Study | None = None) -> pd.DataFrame:
-    """Impacts of each size or more in each attitude case. The stand-in orbiter is not the
-    report's, so the cases compare by their spread, and not one by one."""
+    """Impacts of each size or more in each attitude case. The report does not give its model's
+    axes or its orbiter, so only the spread agrees. The ranking of the cases does not."""
     impacts = _impacts(study, list(IMPACTS))
     debris, meteoroids = _by_case(impacts, "debris"), _by_case(impacts, "meteoroid")
     columns: dict[str, pd.Series] = {}
     for size_mm in IMPACTS:
         printed = IMPACTS_OVER_CASES[size_mm].to_dict()
         if size_mm == 1:
-            printed |= dict(enumerate(published.IMPACTS_BY_CASE, start=1))
+            by_attitude = dict(zip(sample(BARE).attitudes, published.IMPACTS_BY_CASE, strict=True))
+            printed |= dict(enumerate(map(by_attitude.get, sample(BARE, study).attitudes), start=1))
         columns |= {
             f"{size_mm:g} mm debris": debris[size_mm],
             f"{size_mm:g} mm meteoroids": meteoroids[size_mm],
@@ -66,34 +69,37 @@ def table_5_2(study: Study | None = None) -> pd.DataFrame:
 
 
 def _by_phase(study: Study | None, diameter_mm: float) -> pd.DataFrame:
-    ours = with_total(as_printed(_impacts(study, diameter_mm))[SIDES])
-    return side_by_side(ours, with_total(IMPACTS[diameter_mm]), ours.columns)
+    ours = with_total(as_printed(_impacts(study, diameter_mm)))
+    return side_by_side(ours, with_total(IMPACTS[diameter_mm]))
 
 
 def table_5_3(study: Study | None = None) -> pd.DataFrame:
-    """Impacts of 1 mm or more. The published totals are the sums of the printed parts."""
+    """Impacts of 1 mm or more. The match is calibrated: the orbiter and the debris are fitted to
+    it. The published totals are the sums of the printed parts."""
     return _by_phase(study, 1.0)
 
 
 def table_5_4(study: Study | None = None) -> pd.DataFrame:
-    """Impacts of 0.5 mm or more."""
+    """Impacts of 0.5 mm or more, calibrated likewise."""
     return _by_phase(study, 0.5)
 
 
 def table_5_5(study: Study | None = None) -> pd.DataFrame:
-    """Impacts of 0.1 mm or more. That is just under the 1 µg from which Eq. 1 is given."""
+    """Impacts of 0.1 mm or more, calibrated likewise. Eq. 1 is given only from 0.124 mm on."""
     return _by_phase(study, 0.1)
 
 
 def table_5_6(study: Study | None = None) -> pd.DataFrame:
-    """Impacts of 0.01 mm or more. Eq. 1 is here about 300 times Grün's curve: these counts are
-    reproduced, not endorsed."""
+    """Impacts of 0.01 mm or more, calibrated likewise. Eq. 1 is here about 300 times Grün's curve:
+    these counts are reproduced, not endorsed."""
     return _by_phase(study, 0.01)
 
 
 def _size_met_mm(counts: Array, chance: float) -> float:
     """The diameter that is met with this probability, from the counts of SIZES_MM."""
-    return float(np.exp(np.interp(-np.log(-np.log1p(-chance)), -np.log(counts), np.log(SIZES_MM))))
+    is_met = counts > 0
+    line = make_interp_spline(-np.log(counts[is_met]), np.log(SIZES_MM[is_met]), k=1)
+    return float(np.exp(line(-np.log(-np.log1p(-chance)))))
 
 
 def figure_5_2(study: Study | None = None) -> Figure:
@@ -102,28 +108,35 @@ def figure_5_2(study: Study | None = None) -> Figure:
     counts = _by_case(_impacts(study, SIZES_MM), "meteoroid")
     allowed = sample(BARE, study).requirement or published.REQUIREMENT
     figure, ax = new_chart("Figure 5-2. The meteoroid that the requirement allows")
+    met_mm = {row: _size_met_mm(counts.loc[row].to_numpy(), allowed) for row in ("max", "min")}
     for number, (row, name) in enumerate({"max": "most", "min": "least"}.items()):
-        size_mm = _size_met_mm(counts.loc[row].to_numpy(), allowed)
-        label = f"{name} exposed attitude: {size_mm:.1f} mm"
+        label = f"{name} exposed attitude: {met_mm[row]:.2g} mm"
         ax.plot(SIZES_MM, -np.expm1(-counts.loc[row]), color=colour(number), label=label)
     allowed_line(ax, allowed, is_upright=False)
     sizes_mm = [*ALLOWED_SIZES_MM.values(), 1, 1]
     chances = [published.REQUIREMENT] * 2 + IMPACTS_OVER_CASES.loc[["min", "max"], 1].tolist()
     mark_published(ax, sizes_mm, chances, "published: 5.8 and 6.6 mm, and Table 5-2")
-    finish(ax, xscale="log", yscale="log", xlim=(0.8, 12), ylim=(1e-8, 1e-2))
+    finish(
+        ax,
+        xscale="log",
+        yscale="log",
+        xlim=holding((0.8, 12), list(met_mm.values())),
+        ylim=holding((1e-8, 1e-2), allowed),
+    )
     ax.set(xlabel="Diameter (mm)", ylabel="Probability of one so large, or larger")
     legend_below(figure, 2)
     return figure
 
 
 def figure_5_3(study: Study | None = None) -> Figure:
-    """How the meteoroid impacts are shared out. Under Eq. 1 it is the same at every size."""
-    ours = as_printed(_impacts(study, 1).sel(population="meteoroid"))[SIDES].drop(ENTRY)
+    """How the meteoroid impacts are shared out, which under Eq. 1 is the same at every size. The
+    match is calibrated: the fluxes are inputs, and the orbiter is fitted to the two sides."""
+    ours = as_printed(_impacts(study, 1).sel(population="meteoroid")).drop(ENTRY)
     printed = IMPACTS[1.0].drop(ENTRY)
-    figure, ax = new_chart("Figure 5-3. Meteoroid impacts by phase and side")
+    figure, ax = new_chart("Figure 5-3. Meteoroid impacts by phase and side (calibrated)")
     names = [textwrap.fill(name, 14) for name in ours.index]
     places = grouped_bars(ax, names, dict((100 * ours / ours.values.sum()).items()))
-    percents = 100 * printed.reindex(ours.index) / printed.values.sum()
+    percents = 100 * printed.reindex_like(ours) / printed.values.sum()
     mark_published(ax, np.ravel(places), percents.values.T.ravel(), "Table 5-3", clip_on=False)
     ax.set_ylabel("Share of the impacts (%)")
     legend_below(figure)
@@ -158,6 +171,16 @@ def _attitude_rows() -> Iterator[Row]:
             PREDICTED,
             0.1,
         )
+    yield Row(
+        item,
+        "Correlation of our 24 cases with the report's",
+        1,
+        np.corrcoef(ours[1].iloc[:24], published.IMPACTS_BY_CASE)[0, 1],
+        PREDICTED,
+        0.2,
+        cause="The report does not give its model's axes. With the nose along Z, where ours is "
+        "along X, it would be 0.6 to 0.8.",
+    )
     for size_mm in printed.columns[1:]:
         yield Row(
             item,
@@ -167,11 +190,21 @@ def _attitude_rows() -> Iterator[Row]:
             EXACT,
             0.01,
         )
+    debris = _by_case(_impacts(None, 1), "debris").loc["average", 1]
+    yield Row(
+        "Section 5.1",
+        "Impacts of 1 mm: debris over meteoroids (%)",
+        0.63,
+        100 * debris / mean[1],
+        ERRATUM,
+        0.05,
+        "Table 5-2 gives 1.09. The text's shares at the other three sizes are too low as well.",
+    )
 
 
 def _size_rows() -> Iterator[Row]:
-    flux = probe(phase_of(None, "Mars orbit")).flux_by_size([1, *SIZES_MM]).values.ravel()
-    relative = flux[1:] / flux[0]
+    flux = probe(phase_of(None, "Mars orbit")).flux_by_size(SIZES_MM.tolist()).squeeze()
+    relative = (flux / flux.sel(diameter=1, method="nearest")).values
     ours = _by_case(_impacts(None, SIZES_MM), "meteoroid")
     for row, size_mm in ALLOWED_SIZES_MM.items():
         from_table = _size_met_mm(IMPACTS_OVER_CASES.loc[row, 1] * relative, published.REQUIREMENT)

@@ -1,11 +1,12 @@
 """Results in the rows and columns of the report's tables."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 import pandas as pd
 import xarray as xr
 
 from mmodlab import Phase, Study
+from mmodlab.papers.hyde2011.published import SIDES
 from mmodlab.papers.probes import sample, summed_to
 
 BARE, GARAGED = "msr_eev", "msr_eev_garage"
@@ -20,24 +21,26 @@ def phase_of(study: Study | None, name: str) -> Phase:
     return next(phase for phase in sample(BARE, study).phases if phase.name == name)
 
 
-def as_printed(counts: xr.DataArray) -> pd.DataFrame:
-    """Failures or impacts by phase and shield, averaged over the attitudes."""
+def as_printed(counts: xr.DataArray, shields: Sequence[str] = SIDES) -> pd.DataFrame:
+    """Failures or impacts by phase, averaged over attitudes: of those shields, then any other."""
     assessed = counts.sel(phase=counts["phase_assessed"])
-    table = summed_to(assessed.groupby("shield").sum(), "phase", "shield").to_pandas()
-    return pd.DataFrame(table).groupby(row_name, sort=False).sum().rename_axis("phase")
+    table = pd.DataFrame(summed_to(assessed.groupby("shield").sum(), "phase", "shield").to_pandas())
+    columns = list(dict.fromkeys([*shields, *table]))
+    return table.groupby(row_name, sort=False).sum().reindex(columns=columns, fill_value=0.0)
 
 
-def side_by_side(ours: pd.DataFrame, published: pd.DataFrame, names: Iterable[str]) -> pd.DataFrame:
+def side_by_side(ours: pd.DataFrame, published: pd.DataFrame) -> pd.DataFrame:
     columns = {}
-    for name in names:
-        theirs = published[name].reindex(ours.index)
+    for name in ours:
         columns[name] = ours[name]
-        columns[f"{name}, published"] = theirs
-        columns[f"{name}, ratio"] = ours[name] / theirs.where(theirs > 0)
-    return pd.DataFrame(columns)
+        if name in published:
+            theirs = columns[f"{name}, published"] = published[name].reindex(ours.index)
+            columns[f"{name}, ratio"] = ours[name] / theirs.where(theirs > 0)
+    return pd.DataFrame(columns).rename_axis("phase")
 
 
 def with_total(table: pd.DataFrame) -> pd.DataFrame:
-    summed = table.assign(total=table.sum(axis=1))
+    summed = table.rename(columns={"total": "total (shield)"}, index={"Total": "Total (phase)"})
+    summed["total"] = summed.sum(axis=1)
     summed.loc["Total"] = summed.sum()
     return summed

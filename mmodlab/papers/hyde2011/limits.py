@@ -223,6 +223,16 @@ def _phenolic_rows() -> Iterator[Row]:
             0.01,
             "" if is_nrl else unexplained,
         )
+        yield Row(
+            "Table 4-9",
+            f"Crater depth (cm), {shot}",
+            row["depth_cm, published"],
+            row["depth_cm, by the equation"],
+            CALIBRATED,
+            0.2,
+            "The report scaled its equation to these shots.",
+            "It is meant as an upper bound, and not as a best fit.",
+        )
     envelope = ble.fit_crater_law(published.CARBON_PHENOLIC_SHOTS, envelope=True)
     yield Row(
         "Figure 4-21",

@@ -56,8 +56,9 @@ def _speeds(title: str, phase: Phase) -> Figure:
     )
     ax.bar(by_speed["speed"], by_speed, 4.4, color=colour(0), label=told)
     shares = np.divide(published.V_BETA_BY_SPEED, sum(published.V_BETA_BY_SPEED))
-    told = f"Table 4-6's {printed_m2_yr}, shared as the whole mission's speeds in Table 5-1"
-    mark_published(ax, by_speed["speed"][: len(shares)], printed_m2_yr * shares, told)
+    told = f"for comparison: Table 5-1's shape, scaled to Table 4-6's {printed_m2_yr}"
+    edges_km_s = SPEED_EDGES_KM_S[: len(shares) + 1]
+    ax.stairs(printed_m2_yr * shares, edges_km_s, color="black", zorder=3, label=told)
     finish(ax, xlim=(0, 70), ylim=(0, None), xlabel="Impact speed (km/s), in bins of 5")
     ax.set_ylabel("Flux of 1 µg or more (/m²/yr)")
     legend_below(figure, 1)
@@ -99,9 +100,15 @@ def table_4_6(study: Study | None = None) -> pd.DataFrame:
         probe(*each).flux_by_size(MICROGRAM_MM).sum(["population", "diameter"]).to_series()
         for each in (phases, map(_from_the_path, phases))
     )
-    printed = published.FLUXES.rename(columns={"flux": "published", "sigma": "published sigma"})
+    printed = published.FLUXES.rename(
+        columns={"flux": "flux_m2_yr, published", "sigma": "sigma_m2_yr, published"}
+    )
     return printed.assign(
-        **{"study": given, "sporadic model": modelled, "ratio": modelled / printed["published"]}
+        **{
+            "flux_m2_yr, study": given,
+            "flux_m2_yr, model": modelled,
+            "model over published": modelled / published.FLUXES["flux"],
+        }
     ).rename_axis("phase")
 
 
@@ -113,8 +120,8 @@ def rows() -> Iterator[Row]:
         yield Row(
             "Table 4-6",
             f"Flux (/m²/yr), {name}",
-            row["published"],
-            row["sporadic model"],
+            row["flux_m2_yr, published"],
+            row["flux_m2_yr, model"],
             PREDICTED,
             0.15,
             note + dated * (name not in (OUTBOUND, INBOUND)),

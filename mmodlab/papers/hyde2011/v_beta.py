@@ -13,9 +13,9 @@ from mmodlab import Study, plots
 from mmodlab.papers.drawing import finish, legend_below, mark_published, new_figure
 from mmodlab.papers.hyde2011 import published
 from mmodlab.papers.hyde2011.layout import BARE
-from mmodlab.papers.hyde2011.published import ENTRY, IMPACTS, SIDES
+from mmodlab.papers.hyde2011.published import ENTRY, IMPACTS
 from mmodlab.papers.probes import mean_speed_km_s, sample, summed_to
-from mmodlab.papers.scoring import CALIBRATED, ERRATUM, Row
+from mmodlab.papers.scoring import CALIBRATED, ERRATUM, PREDICTED, Row
 from mmodlab.plots.axes import colour
 
 ROW_COUNT = 20
@@ -37,7 +37,7 @@ def _forward(study: Study | None, phases: list[str]) -> xr.DataArray:
 
 def table_5_1(study: Study | None = None) -> pd.DataFrame:
     """Meteoroids of 1 mm or more on the forward shield, per year in Mars orbit, averaged over the
-    attitudes. The published table sums to the whole mission's count instead."""
+    attitudes. The published table sums to about the whole mission's count."""
     ours = summed_to(_forward(study, ["Mars orbit"]), "speed", "angle")
     speeds, angles = (
         [f"{low:g} to {high:g}" for low, high in zip(ours[low], ours[high], strict=True)]
@@ -79,7 +79,9 @@ def figure_5_1(study: Study | None = None) -> Figure:
 def v_beta_tables(study: Study | None = None) -> dict[str, str]:
     """Every V-β table as CSV text, by file name: 2,496 for meteoroids by attitude, their 104
     averages, and 8 for debris. As in Table 5-1, a line holds its number, then the impacts per year
-    in nine columns of 10°. The 20 lines are of 5 km/s for meteoroids, and 1 km/s for debris."""
+    in nine columns of 10°. The 20 lines are of 5 km/s for meteoroids, and 1 km/s for debris.
+    Phase 2 is the way out, 3 to 11 aerobraking, 12 Mars orbit, 13 departure, 14 the way home and
+    15 entry."""
     chosen, texts = sample(BARE, study), {}
     numbers = {phase.name: number for number, phase in enumerate(chosen.phases, start=1)}
     meteoroids = _cube(chosen, list(published.FLUXES.index), "meteoroid", list(IMPACTS))
@@ -90,8 +92,8 @@ def v_beta_tables(study: Study | None = None) -> dict[str, str]:
     folders["meteoroids/average"] = meteoroids.mean("attitude")
     folders["debris"] = _cube(chosen, [ENTRY], "debris", list(IMPACTS)).mean("attitude")
     for folder, cube in folders.items():
-        tables = cube.sel(shield=SIDES).transpose("phase", "shield", "diameter", "speed", "angle")
-        names = product(cube["phase"].values, SIDES, IMPACTS)
+        tables = cube.transpose("phase", "shield", "diameter", "speed", "angle")
+        names = product(cube["phase"].values, cube["shield"].values, IMPACTS)
         for (phase, side, size_mm), table in zip(
             names, tables.values.reshape(-1, *tables.shape[-2:]).tolist(), strict=True
         ):
@@ -119,17 +121,28 @@ def rows() -> Iterator[Row]:
         summed_to(at_mars).item(),
         ERRATUM,
         0.05,
-        "Table 5-3 has 1.93e-4 in three such years. The sum is its forward total for the mission.",
+        "Table 5-3 has 1.93e-4 in three such years. The sum is within about 1 % of its forward "
+        "total for the whole mission.",
     )
-    mission = summed_to(per_year * per_year["duration_yr"]).item()
+    mission = summed_to(per_year * per_year["duration_yr"], "speed")
     note = "The orbiter was chosen to give Table 5-3's forward counts."
-    yield Row(item, "Sum, as the whole mission", total, mission, CALIBRATED, 0.05, note)
+    yield Row(item, "Sum, as the whole mission", total, mission.sum(), CALIBRATED, 0.05, note)
     by_speed, by_angle = summed_to(at_mars, "speed"), summed_to(at_mars, "angle")
     speeds_km_s = by_speed["speed"][: len(published.V_BETA_BY_SPEED)]
+    printed_km_s = np.average(speeds_km_s, weights=published.V_BETA_BY_SPEED)
     yield Row(
         item,
-        "Mean speed (km/s)",
-        np.average(speeds_km_s, weights=published.V_BETA_BY_SPEED),
+        "Mean speed (km/s), as the whole mission",
+        printed_km_s,
+        mean_speed_km_s(mission),
+        PREDICTED,
+        0.05,
+        cause="The report gives no speed in transit, and the stand-in's 20.4 km/s may be too low.",
+    )
+    yield Row(
+        item,
+        "Mean speed (km/s), as in Mars orbit",
+        printed_km_s,
         mean_speed_km_s(by_speed),
         ERRATUM,
         0.05,

@@ -7,6 +7,8 @@ OHARA = Paper(
     name="ohara2001",
     authors="O'Hara and Johnson",
     title="Reentry Survivability Risk Assessment of the Extreme Ultraviolet Explorer (EUVE).",
+    finding="Its casualty areas are met exactly, but for two slips. Its verdicts are met only "
+    "under a heating rule that was chosen for that.",
     rows=survival.rows,
     items=(
         not_computable("Figure 1", "A picture of the spacecraft."),

@@ -11,7 +11,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from mmodlab import InputError, reentry
-from mmodlab.papers.drawing import finish, legend_below, mark_published, new_figure
+from mmodlab.papers.drawing import finish, holding, legend_below, mark_published, new_figure
 from mmodlab.papers.ohara2001 import published
 from mmodlab.papers.ohara2001.published import AREAS_M2, RUNS, SURVIVES, TAUS, TOTAL_AREAS_M2
 from mmodlab.papers.scoring import CALIBRATED, ERRATUM, EXACT, PREDICTED, Row
@@ -106,20 +106,21 @@ def tau_study(case: reentry.Case | None = None) -> Figure:
     figure = new_figure(f"The τ study, with {flown.heating.replace('_', '-')} heating", 10, 6.8)
     *axes, area, spare = figure.subplots(3, 4, sharex=True).flat
     spare.set_axis_off()
+    lowest, highest = holding((0.125, 4), margins)
     for ax, (part, margin) in zip(axes, margins.items(), strict=True):
-        ax.axhspan(1, 4, color="0.93", linewidth=0, label="demises")
+        ax.axhspan(1, highest, color="0.93", linewidth=0, label="demises")
         ax.plot(taus, margin, color=colour(0), label="heat absorbed over heat needed")
-        for survives, marker, height in ((True, "v", 0.16), (False, "^", 3.3)):
+        for survives, marker, height in ((True, "v", 1.25 * lowest), (False, "^", highest / 1.2)):
             told = [tau for run, tau in TAUS.items() if SURVIVES.loc[part, run] == survives]
             label = f"published: {_fate(survives)}"
             mark_published(ax, told, [height] * len(told), label, marker=marker)
-        finish(ax, yscale="log", ylim=(0.125, 4), xlim=(-0.08, 1.08), xticks=[0, 0.5, 1])
+        finish(ax, yscale="log", ylim=(lowest, highest), xlim=(-0.08, 1.08), xticks=[0, 0.5, 1])
         ax.set_title(part.removeprefix("Solar Array "), fontsize="medium")
     areas_m2 = [one["total_casualty_area_m2"].item() for one in results]
     area.plot(taus, areas_m2, "o-", color=colour(1), label="casualty area")
     mark_published(area, [0.5, 1], [TOTAL_AREAS_M2["ORSAT"]] * 2, "published area")
     area.axhline(8, color="black", linestyle="--", linewidth=1, label="allowed: 8 m²")
-    finish(area, ylim=(0, 13), xticks=[0, 0.5, 1])
+    finish(area, ylim=(0, max(13, 1.1 * max(areas_m2))), xticks=[0, 0.5, 1])
     area.set_title("Casualty area (m²)", fontsize="medium")
     for ax in axes[::4]:
         ax.set_ylabel("Margin")
@@ -165,6 +166,15 @@ def _area_rows() -> Iterator[Row]:
     yield Row(item, "ORSAT's total (m²)", orsat_m2, total["all_m2"], ERRATUM, 1e-4, HALVED)
     tolerance = 0.005 * total["quantity"] / das_m2
     yield Row(item, "DAS's total (m²)", das_m2, total["das_m2"], EXACT, tolerance)
+    yield Row(
+        "Section 5.10",
+        "Length of the battery pack (m)",
+        0.44,
+        _sample().parts[-1].length_m or 0,
+        ERRATUM,
+        0.01,
+        "Table 1 has 0.40, and its areas follow from that.",
+    )
     people_km2 = _flown(_sample().with_settings(population="gpw2005"))["people_per_km2"]
     yield Row(
         "Section 1",

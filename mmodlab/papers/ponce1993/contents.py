@@ -9,6 +9,8 @@ PONCE = Paper(
     name="ponce1993",
     authors="Ponce et al. (1993)",
     title="Impact of Meteoroids and Orbital Debris on Hermes Design.",
+    finding="It prints no risk figure. The stand-in fails through the same two parts, which is "
+    "weak evidence, and misses its critical sizes of debris.",
     rows=lambda: chain(environments.rows(), designs.rows()),
     items=(
         reproduced(environments.flux_curves),

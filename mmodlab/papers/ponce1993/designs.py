@@ -8,11 +8,13 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from mmodlab import Part, Study, risk_table, verdict
-from mmodlab.papers.drawing import dots_by_row, legend_below, new_chart, new_figure
+from mmodlab import InputError, Part, Study, risk_table, verdict
+from mmodlab.arrays import Array
+from mmodlab.notation import length_of_time
+from mmodlab.papers.drawing import dots_by_row, holding, legend_below, new_chart, new_figure
 from mmodlab.papers.models import UNASSESSED, draw_model, model_of, scale_bar
 from mmodlab.papers.ponce1993 import published
-from mmodlab.papers.probes import sample, summed_to
+from mmodlab.papers.probes import HOURS_PER_YEAR, sample, summed_to
 from mmodlab.papers.scoring import CALIBRATED, PREDICTED, Row, half_digit
 from mmodlab.plots.axes import colour
 
@@ -20,7 +22,7 @@ FIRST, SECOND = "hermes", "hermes_redesign"
 CREW = "loss of crew"
 ASSESSED, WEAK = "#e6dcc3", colour(3)
 WEAK_SHIELDS = ("tank", "sheltered tank", "roof leak")
-RISK_AXIS = (1e-9, 1)
+RISK_AXIS = (1e-8, 0.1)
 
 
 def _paint(part: Part, region: str) -> str:
@@ -35,7 +37,11 @@ def _draw_parts(ax: Axes, parts: Sequence[Part], view_deg: tuple[float, float]) 
     model = model_of(parts, _paint)
     draw_model(ax, model, view_deg)
     scale_bar(ax, 2)
-    keys = {"tanks, and single-skin roof": WEAK, "other assessed parts": ASSESSED}
+    has_roof = any(part.name == "cabin" for part in parts)
+    keys = {
+        "tanks, and single-skin roof" if has_roof else "tanks": WEAK,
+        "other assessed parts": ASSESSED,
+    }
     if any(part.shadow_only for part in parts):
         keys["only casts shadow"] = UNASSESSED
     for label, fill in keys.items():
@@ -44,12 +50,16 @@ def _draw_parts(ax: Axes, parts: Sequence[Part], view_deg: tuple[float, float]) 
 
 def _draw_risks(ax: Axes, failures: pd.DataFrame, study: Study) -> None:
     """A column for each class, whose limit is drawn in its colour."""
-    dots_by_row(ax, -np.expm1(-failures), xlabel="Probability in the 12 days")
-    for number, name in enumerate(failures):
-        limit = (study.consequences or {})[name]
+    chances, limits = -np.expm1(-failures), pd.Series(study.consequences)[failures.columns]
+    length = length_of_time(HOURS_PER_YEAR * sum(phase.duration_yr for phase in study.phases))
+    dots_by_row(ax, chances, xlabel=f"Probability in {length}")
+    for number, (dots, limit) in enumerate(zip(list(ax.lines), limits, strict=True)):
         ax.axvline(limit, color=colour(number), linestyle="--", linewidth=1)
-    ax.plot([], [], "--", color="black", linewidth=1, label="the paper's limit for each class")
-    ax.set_xlim(RISK_AXIS)
+        over = np.ma.masked_less_equal(dots.get_xdata(), limit)
+        label = "over its limit" if over.count() else None
+        ax.plot(over, dots.get_ydata(), "o", color=colour(5), fillstyle="none", ms=12, label=label)
+    ax.plot([], [], "--", color="black", linewidth=1, label="each class's limit")
+    ax.set_xlim(holding(RISK_AXIS, chances))
 
 
 def _design(title: str, study: Study, is_module: bool) -> Figure:
@@ -62,6 +72,8 @@ def _design(title: str, study: Study, is_module: bool) -> Figure:
         if (part.name == "module" or "tank" in part.name)
         or not (is_module or part.name == "station")
     ]
+    if all(part.shadow_only for part in parts):
+        raise InputError("this figure's parts are not in the study. Keep its 'module' at least.")
     _draw_parts(picture, parts, (-125, 20) if is_module else (-70, 35))
     by_part = risk_table(study.run(), rows="part", columns="consequence")
     by_part = by_part.loc[[part.name for part in parts if not part.shadow_only]]
@@ -126,7 +138,15 @@ def rows() -> Iterator[Row]:
         passes = verdict(first.sel(region=first["shield"] == shield)).passes
         quantity = f"A limit is broken (1) by the {words} alone"
         yield Row("Figure 2", quantity, 1, not passes, PREDICTED, 0, weak)
-    crew = _by_population(first)[CREW]
+    hermes = sample(FIRST)
+    smaller = published.CRITICAL_MM["tank"]["debris"] / _critical_mm("tank", "debris")
+
+    def papers_tank(speed_km_s: Array, angle_deg: Array, density_g_cm3: Array) -> Array:
+        is_debris = density_g_cm3 == published.DENSITIES_G_CM3["debris"]
+        ours_cm = hermes.shields["tank"].critical_diameter_cm(speed_km_s, angle_deg, density_g_cm3)
+        return ours_cm * np.where(is_debris, smaller, 1)
+
+    crew = _by_population(hermes.with_shield("tank", papers_tank).run())[CREW]
     yield Row(
         "Figure 7",
         "Meteoroids' share of the loss of crew, first design",
@@ -134,8 +154,9 @@ def rows() -> Iterator[Row]:
         crew["meteoroid"] / crew.sum(),
         PREDICTED,
         0.3,
-        'The paper says "approximately equivalent". Weak evidence: its smaller critical debris '
-        "for the tanks would shift ours.",
+        'The paper says "approximately equivalent". This is with its critical debris for the '
+        "tanks. The figure has the sample's, which gives over a half.",
+        "The paper does not give the solar flux, on which the debris depends.",
     )
     chosen = "The new shields were chosen to meet the limits."
     passes = verdict(second).passes
@@ -154,38 +175,29 @@ def rows() -> Iterator[Row]:
     )
 
 
-def _critical_rows() -> Iterator[Row]:
-    def ours_mm(shield: str, name: str) -> float:
-        impact = published.MEAN_SPEEDS_KM_S[name], 0, published.DENSITIES_G_CM3[name]
-        return 10 * float(sample(FIRST).shields[shield].critical_diameter_cm(*impact))
+def _critical_mm(shield: str, population: str) -> float:
+    impact = published.MEAN_SPEEDS_KM_S[population], 0, published.DENSITIES_G_CM3[population]
+    return 10 * float(sample(FIRST).shields[shield].critical_diameter_cm(*impact))
 
+
+def _critical_rows() -> Iterator[Row]:
+    causes = {
+        "tank": "The paper does not give its equation. Its two sizes are in the ratio that ours "
+        "gives at equal speeds, not at its 20 and 10 km/s.",
+        "roof hole": "The paper does not give its law for the size of a hole, and mmodlab has none "
+        "for metal. Its tests gave 2.5 mm, but with insulation, which the stand-in lacks.",
+    }
     for shield, sizes_mm in published.CRITICAL_MM.items():
         yield Row(
             "Section 5",
             f"Critical meteoroid (mm), {shield}",
             sizes_mm["meteoroid"],
-            ours_mm(shield, "meteoroid"),
+            _critical_mm(shield, "meteoroid"),
             CALIBRATED,
             half_digit(sizes_mm["meteoroid"], 2),
             "The wall's thickness is fitted to it.",
         )
+        quantity, ours_mm = f"Critical debris (mm), {shield}", _critical_mm(shield, "debris")
         yield Row(
-            "Section 5",
-            f"Critical debris (mm), {shield}",
-            sizes_mm["debris"],
-            ours_mm(shield, "debris"),
-            PREDICTED,
-            0.2,
-            cause="The paper does not give its equation. Its two sizes for the tank are in the "
-            "ratio that ours gives at equal speeds, not at its 20 and 10 km/s.",
+            "Section 5", quantity, sizes_mm["debris"], ours_mm, PREDICTED, 0.2, "", causes[shield]
         )
-    yield Row(
-        "Section 5",
-        "Critical debris (mm), roof hole, as the paper first calculated",
-        published.ROOF_DEBRIS_CALCULATED_MM,
-        ours_mm("roof hole", "debris"),
-        PREDICTED,
-        0.2,
-        cause="The paper does not give its law for the size of a hole, and mmodlab has none for "
-        "metal. The paper's own tests gave 2.5 mm.",
-    )

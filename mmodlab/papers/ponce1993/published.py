@@ -6,12 +6,11 @@ from mmodlab.arrays import Array
 
 MEAN_SPEEDS_KM_S = {"meteoroid": 20, "debris": 10}
 DENSITIES_G_CM3 = {"meteoroid": 1, "debris": 4}
-# Section 5, by the sample's shields.
+# As section 5 calculates them, by the sample's shields.
 CRITICAL_MM = {
     "tank": {"meteoroid": 0.29, "debris": 0.15},
-    "roof hole": {"meteoroid": 2.8, "debris": 2.5},
+    "roof hole": {"meteoroid": 2.8, "debris": 7.1},
 }
-ROOF_DEBRIS_CALCULATED_MM = 7.1  # before the tests
 
 
 def meteoroid_flux_m2_yr(mass_g: Array, altitude_km: float) -> Array:

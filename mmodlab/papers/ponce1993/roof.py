@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from mmodlab import Study, ble, verdict
-from mmodlab.papers.drawing import allowed_line, finish, legend_below, new_chart
+from mmodlab import InputError, Study, ble, verdict
+from mmodlab.papers.drawing import allowed_line, finish, holding, legend_below, new_chart
 from mmodlab.papers.probes import sample
 from mmodlab.plots.axes import colour
 
@@ -55,6 +55,8 @@ def figure_8(study: Study | None = None, spacing_cm: float = 10) -> Figure:
     are ceramic, and no equation here covers those, nor the 14 mm hole that would kill the crew."""
     hermes = sample("hermes", study)
     skin = hermes.shields[ROOF]
+    if not isinstance(skin, ble.SingleWall):
+        raise InputError(f"the trade starts from a single skin. Keep {ROOF!r} a SingleWall.")
 
     def roof(shield: Any) -> Any:
         result = hermes.with_shield(ROOF, shield).run()
@@ -74,7 +76,12 @@ def figure_8(study: Study | None = None, spacing_cm: float = 10) -> Figure:
         ax.scatter(added_kg_m2, chances, 30, fills, edgecolors=colour(number), zorder=3)
     ax.scatter([], [], 30, "white", edgecolors="0.3", label="breaks its design rules: too hopeful")
     allowed_line(ax, (hermes.consequences or {}).get("loss of mission"), is_upright=False)
-    finish(ax, yscale="log", ylim=(1e-6, 1e-2), xlabel="Added mass (kg/m²)")
+    finish(
+        ax,
+        yscale="log",
+        ylim=holding((1e-6, 1e-2), ax.dataLim.intervaly),
+        xlabel="Added mass (kg/m²)",
+    )
     ax.set_ylabel("Probability of a leak through the roof")
     legend_below(figure)
     return figure
