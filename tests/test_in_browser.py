@@ -183,3 +183,17 @@ def test_reentry_panel_follows_its_controls(tmp_path):
         expect_area_of(case.with_settings(breakup_altitude_km=55))
         assert settled_pixels(page.locator(".mm-reentry .mm-chart")).std() > 0.05
         assert not red_text(page)
+
+
+def test_a_lessons_figure_follows_its_slider_and_its_answers_unfold(tmp_path):
+    with notebook_after_run_all("21_hypervelocity.ipynb", tmp_path, height=2600) as page:
+        chart = page.locator(".mm-figure .mm-chart")
+        expect(chart).to_be_visible()
+        before = settled_pixels(chart)
+        drag(page, page.locator(".noUi-handle").first, 120)
+        settled_pixels(chart, lambda now: not np.array_equal(now, before))
+        answer = page.locator("details p").first
+        expect(answer).to_be_hidden()
+        page.get_by_text("Answer", exact=True).first.click()
+        expect(answer).to_be_visible()
+        assert not red_text(page)

@@ -6,7 +6,7 @@ from hashlib import sha256
 from html.parser import HTMLParser
 
 import pytest
-from builders import STUDY_TOML, probe_study, write_study
+from builders import FACES, STUDY_TOML, box, probe_study, streams, study, write_study
 from PIL import Image
 
 import mmodlab as mm
@@ -54,6 +54,17 @@ def test_command_writes_one_file_with_the_verdict_the_hashes_and_pictures(
         assert Image.open(io.BytesIO(png)).convert("L").getextrema()[0] < 100
     links = [one["href"] for _, one in page.tags if "href" in one]
     assert links and all(link.startswith("#") for link in links)
+
+
+def test_a_part_with_no_shield_of_its_own_is_drawn_and_weighed(tmp_path):
+    wall = mm.ble.SingleWall(thickness_cm=0.2, material="Al 6061-T6")
+    by_face = replace(box(), shield=None, region_shields=dict.fromkeys(FACES, "wall"))
+    lit = study([by_face], streams(0, 0), wall)
+    mm.write_report(lit, tmp_path / "box.html")
+    page = (tmp_path / "box.html").read_text(encoding="utf-8")
+    assert "Not drawn" not in page and page.count("<img") > 5
+    assert "<th>wall</th><td>6.00</td><td>32.40</td>" in page
+    assert "32.4 kg (27 kg of it on regions with no failures)" in page
 
 
 def test_users_text_stays_text(tmp_path):

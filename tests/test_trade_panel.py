@@ -61,6 +61,15 @@ def test_design_is_adopted_only_while_it_is_current(panel):
     assert panel.bench.study == mm.trade.adopt(small(), design) and STALE not in shown(panel)
 
 
+def test_an_adopted_design_can_be_sized_again_within_the_typed_bounds(panel):
+    field(panel, "wall: thickness (cm)").control.value = "0.5, 19"
+    for _ in range(2):
+        control(panel, "Find the lightest").click()
+        assert set(panel.answers["Lightest"]["setting_most"].values) == {19}
+        adopt_buttons(panel)[1].click()
+        assert "Adopted" in shown(panel) and "unknown shield" not in shown(panel)
+
+
 def test_error_bars_take_per_cent(panel):
     control(panel, "Sample").click()
     assert "Give a sigma" in shown(panel)

@@ -13,7 +13,7 @@ from mmodlab import plots
 from mmodlab.bench import report_markup as markup
 from mmodlab.bench.figures import contour_looks, full_figure, report_axes
 from mmodlab.bench.state import BenchState
-from mmodlab.errors import InputError, located
+from mmodlab.errors import InputError, located, warn
 from mmodlab.formats.files import PathLike, check_destination, first_bytes, replacing
 from mmodlab.notation import angles
 from mmodlab.orbits import Orbit
@@ -27,6 +27,11 @@ from mmodlab.trade.answers import check_study
 from mmodlab.trade.changes import describe_model
 
 MOST_CURVES, MOST_CONTOURS = 6, 3
+WEIGHTS = {
+    "area_m2": "Area (m²)",
+    "shield_mass_kg": "Mass (kg)",
+    "area_without_mass_m2": "Area of unknown mass (m²)",
+}
 CHARTS = {
     "failures_by_phase": "Expected failures by phase and shield",
     "failures_by_region": "The riskiest regions",
@@ -123,6 +128,9 @@ def _tables(result: xr.Dataset) -> Iterator[str]:
         yield markup.table(f"{what}, by class", risk_table(result, "part", "consequence"))
     for rows in ("phase", "shield", "region"):
         yield markup.table(f"{what}, by {rows}", risk_table(result, rows, "population"))
+    weighed = result[["shield_mass_kg", "area_without_mass_m2"]].reset_coords("area_m2")
+    by_shield = weighed.to_dataframe().groupby("shield", sort=False)[list(WEIGHTS)].sum()
+    yield markup.table("Area and mass, by shield", by_shield.rename(columns=WEIGHTS), "{:,.2f}")
     if cases > 1:
         table = risk_table(result, "attitude", "population")
         turns = zip(
@@ -168,4 +176,5 @@ def _drawn(caption: str, draw: Callable[[], Figure]) -> str:
     try:
         return markup.figure(caption, draw())
     except InputError as error:
+        warn(f"the report lacks the figure {caption!r}: {error}")
         return markup.pairs([(caption, f"Not drawn: {error}")])

@@ -142,6 +142,7 @@ class MEM3(Imported):
 
     def _notes(self) -> Iterator[str]:
         yield self._note
+        yield "A run of MEM holds for the path that it was made on, whatever the phase's orbit."
         if self.density_g_cm3 is None and None in self.run.densities:
             yield (
                 "mem3 lacks hidensity.txt or lodensity.txt, and takes log-normal densities round "

@@ -129,6 +129,6 @@ def _draw_faces(ax: Axes, population: str, result: xr.Dataset) -> None:
     number_ticks(ax.xaxis)
     headline(
         ax,
-        f"In all, {100 * float(hits.sum()) / nose_first:.0f} % of the hits",
-        "that it takes nose first and with no shade",
+        f"Total hits: {100 * float(hits.sum()) / nose_first:.0f} %",
+        "of those on the bare box, nose first",
     )

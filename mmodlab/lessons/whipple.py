@@ -47,19 +47,21 @@ def whipple_regimes(
         wall_material=WALL_MATERIAL,
     )
     figure, left, right = two_charts(0.32)
-    _sketch(left, whipple, speed_km_s * math.cos(math.radians(angle_deg)))
+    _sketch(left, whipple, speed_km_s, math.radians(angle_deg))
     _draw_limits(right, whipple, speed_km_s, angle_deg)
     return figure
 
 
-def _sketch(ax: Axes, whipple: ble.Whipple1993, normal_km_s: float) -> None:
-    regime = sum(round(normal_km_s, 9) >= limit for limit in (SHATTERS_KM_S, MELTS_KM_S))
+def _sketch(ax: Axes, whipple: ble.Whipple1993, speed_km_s: float, angle: float) -> None:
+    normal_km_s = round(speed_km_s * math.cos(angle), 9)
+    regime = (normal_km_s > SHATTERS_KM_S) + (normal_km_s >= MELTS_KM_S)
     _, story, pieces, size, spread = REGIMES[regime]
     chance = np.random.default_rng(1)  # the same cloud each time
     along_cm = whipple.spacing_cm * (0.88 - 0.75 * chance.random(pieces) ** 2)
     across_cm = along_cm * spread * chance.uniform(-1, 1, pieces)
     ax.scatter(along_cm, across_cm, s=size, color=colour(5))
-    ax.annotate("", (-0.5, 0), (-7, 0), arrowprops={"arrowstyle": "->", "color": colour(5)})
+    tail_cm = (-0.5 - 8 * math.cos(angle), 5 * math.sin(angle))  # the axes are not to one scale
+    ax.annotate("", (-0.5, 0), tail_cm, arrowprops={"arrowstyle": "->", "color": colour(5)})
     for name, place_cm, thickness_cm, side in (
         ("bumper", 0, whipple.bumper_cm, "right"),
         ("wall", whipple.spacing_cm, whipple.wall_cm, "left"),

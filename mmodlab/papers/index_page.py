@@ -26,7 +26,7 @@ h3 small { margin-left: 0.6em; padding: 0.1em 0.5em; border-radius: 3px; backgro
   font-size: 0.75em; font-weight: 400; }
 img { max-width: 100%; }
 table { font-size: 13px; }
-tbody th { min-width: 0; }
+tbody th { min-width: 5.5em; }
 summary { cursor: pointer; }
 .wide { overflow-x: auto; }
 .number { white-space: nowrap; }

@@ -76,6 +76,7 @@ class Verdict(Summary):
     consequences: Mapping[str, ClassVerdict]
     warnings: tuple[str, ...]  # where a path or an environment is extrapolated
     model_notes: tuple[str, ...]
+    _unhit_mass_kg: float  # such as inner faces, which may be no shield at all
 
     @property
     def probability_of_failure(self) -> float:
@@ -105,6 +106,8 @@ class Verdict(Summary):
 
     def _mass(self) -> str:
         known = f"{rounded(self.shield_mass_kg or 0)} kg"
+        if self._unhit_mass_kg:
+            known += f" ({rounded(self._unhit_mass_kg)} kg of it on regions with no failures)"
         if not self.area_without_mass_m2:
             return known
         return f"{known}, and {rounded(self.area_without_mass_m2)} m² of unknown mass"
@@ -195,7 +198,16 @@ def verdict(result: xr.Dataset) -> Verdict:
         consequences=_class_verdicts(result),
         warnings=tuple(result.attrs.get("warnings", "").splitlines()),
         model_notes=tuple(result.attrs.get("model_notes", "").splitlines()),
+        _unhit_mass_kg=_unhit_mass_kg(result),
     )
+
+
+def _unhit_mass_kg(result: xr.Dataset) -> float:
+    failures, masses_kg = result.variables["failures"], result.variables.get("shield_mass_kg")
+    if masses_kg is None or masses_kg.dims != ("region",):
+        return 0.0
+    by_region = failures.sum([dim for dim in failures.dims if dim != "region"], skipna=False)
+    return float(masses_kg.values[by_region.values == 0].sum())
 
 
 def requirement_of(result: xr.Dataset) -> float | None:

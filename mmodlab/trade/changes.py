@@ -1,13 +1,14 @@
 """What sets one study apart from another, in words."""
 
 from collections.abc import Iterator
-from dataclasses import fields, replace
+from dataclasses import fields
 from typing import Any
 
 from mmodlab.ble.materials import Material
 from mmodlab.notation import angles
 from mmodlab.parameters import Parameters, kind_name, study_key
 from mmodlab.study.definition import parts_present
+from mmodlab.study.part import Part
 from mmodlab.study.phase import Phase
 from mmodlab.study.study import Study
 
@@ -41,9 +42,7 @@ def _parts(study: Study, reference: Study) -> Iterator[str]:
         earlier = before.pop(part.name, None)
         if earlier is None:
             yield f"with {part.name}"
-        elif replace(part, shield=earlier.shield, region_shields=None) != replace(
-            earlier, region_shields=None
-        ):
+        elif _but_for_shields(part) != _but_for_shields(earlier):
             yield f"another {part.name}"
         else:
             for (region, shield), (_, was) in zip(part._regions(), earlier._regions(), strict=True):
@@ -53,6 +52,11 @@ def _parts(study: Study, reference: Study) -> Iterator[str]:
                 ):
                     yield f"{region} uses {shield}"
     yield from (f"no {name}" for name in before)
+
+
+def _but_for_shields(part: Part) -> list[Any]:
+    names = (one.name for one in fields(part) if one.name not in ("shield", "region_shields"))
+    return [getattr(part, name) for name in names]
 
 
 def _phases(study: Study, reference: Study) -> Iterator[str]:

@@ -67,7 +67,7 @@ class Workbench(Panel):
         verdict = self._embed(VerdictPanel)
         self.view: ViewPanel = self._embed(ViewPanel)
         left = column(
-            self._embed(AttitudePanel), self._tabs(EDITORS), message, actions, classes="left"
+            actions, message, self._embed(AttitudePanel), self._tabs(EDITORS), classes="left"
         )
         right = column(self._embed(SelectionPanel), self.view, self._tabs(PLOTS), classes="right")
         self.trades: TradePanel = self._embed(TradePanel)

@@ -101,13 +101,26 @@ class DesignPage(TradePage):
         ]
         return markup.plain_table(["Shield or region", "Key", "Value", ""], rows)
 
+    def _adopt(self) -> str:
+        """The regions get shields of their own, which take over the bounds as typed."""
+        before = self.bench.result["shield"].values
+        typed = {place: box.value for place, box in self._boxes.items()}
+        told = super()._adopt()
+        origins = dict(zip(self.bench.result["shield"].values, before, strict=True))
+        self._offer_bounds()
+        for (shield, key), box in self._boxes.items():
+            box.show(typed.get((origins[shield], key), box.value))
+        self._asked = self._subject(), self._typed()
+        return told
+
     def _follow(self) -> None:
-        offered = (
-            self.bench._restarts,
-            {name: type(one) for name, one in self.bench.study.shields.items()},
-        )
-        if offered != self._offered and not self._is_adopted():
-            self._offered, self._boxes = offered, {}
+        self._offer_bounds()
+        super()._follow()
+
+    def _offer_bounds(self) -> None:
+        kinds = {name: type(one) for name, one in self.bench.study.shields.items()}
+        if (self.bench._restarts, kinds) != self._offered:
+            self._offered, self._boxes = (self.bench._restarts, kinds), {}
             for (shield, key), ends in usual_bounds(self.bench.study, self.bench.result).items():
                 box = Typed(
                     self._link, "", self._touched, label=f"{shield}: {_label(key)}", is_input=False
@@ -115,11 +128,6 @@ class DesignPage(TradePage):
                 box.show(", ".join(map(number_text, ends)))
                 self._boxes[shield, key] = box
             refill(self._rows, self._boxes.values())
-        super()._follow()
-
-    def _is_adopted(self) -> bool:
-        """Its regions then have shields of their own, but the form is that of the answer."""
-        return self.answer is not None and not self._is_out_of_date()
 
 
 class UncertaintyPage(TradePage):
