@@ -5,7 +5,7 @@ import inspect
 from dataclasses import fields, is_dataclass
 
 import mmodlab as mm
-from mmodlab import cli
+from mmodlab import bundled, cli
 from mmodlab.ble.fitting import CraterFit
 from mmodlab.ble.scoring import Score
 from mmodlab.environment.given_sizes import SizeSpectrum
@@ -27,6 +27,7 @@ RETURNED = {
 
 def public_lines():
     yield from _of_module("mmodlab", mm, dir(mm))
+    yield from _of_module("mmodlab.bundled", bundled, ["SAMPLES"])  # a notebook names it
     for call, kind in RETURNED.items():
         yield from _of_members(f"mmodlab.{call}[returned]", kind)
     (commands,) = (
