@@ -1,6 +1,5 @@
 """A function that draws a figure, with its arguments and its latest picture."""
 
-import io
 from collections.abc import Callable
 from typing import Any
 
@@ -10,6 +9,7 @@ from matplotlib.figure import Figure
 
 from mmodlab.bench.watched import Watched
 from mmodlab.errors import InputError
+from mmodlab.plots.axes import png_bytes
 
 DOTS_PER_INCH = 100
 
@@ -35,15 +35,14 @@ class Redrawing(Watched):
 
 
 def _png(draw: Callable[..., Figure | Axes], arguments: dict[str, Any]) -> bytes:
-    earlier, picture = set(plt.get_fignums()), io.BytesIO()
+    earlier = set(plt.get_fignums())
     try:
         with plt.ioff():
             drawn = draw(**arguments)
         figure = drawn.figure if isinstance(drawn, Axes) else drawn
         if not isinstance(figure, Figure):
             raise InputError("the function gave no picture. Make it return its figure or axes.")
-        figure.savefig(picture, format="png", dpi=DOTS_PER_INCH, facecolor="white")
+        return png_bytes(figure, DOTS_PER_INCH)
     finally:
         for number in set(plt.get_fignums()) - earlier:  # or the notebook would show them too
             plt.close(number)
-    return picture.getvalue()

@@ -1,13 +1,13 @@
 """The HTML of a report. All text is escaped here, so callers pass it as it was typed."""
 
 import base64
-import io
 from collections.abc import Iterable, Mapping
 from html import escape
 
 import pandas as pd
 from matplotlib.figure import Figure
 
+from mmodlab.plots.axes import png_bytes
 from mmodlab.risk.verdict import Verdict
 
 GENERATOR = '<meta name="generator" content="mmodlab">'
@@ -83,9 +83,7 @@ def table(caption: str, numbers: pd.DataFrame, layout: str = "{:.3e}") -> str:
 
 
 def figure(caption: str, drawn: Figure) -> str:
-    picture = io.BytesIO()
-    drawn.savefig(picture, format="png", dpi=120, facecolor="white")
-    source = f"data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}"
+    source = f"data:image/png;base64,{base64.b64encode(png_bytes(drawn, 120)).decode()}"
     return (
         f"<figure><figcaption>{escape(caption)}</figcaption>"
         f'<img alt="{escape(caption)}" src="{source}"></figure>'

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mmodlab.notation import scientific
-from mmodlab.plots.axes import ShownFigure, colour, name_rows, number_ticks
+from mmodlab.plots.axes import ShownFigure, colour, name_rows, number_ticks, requirement_line
 
 PUBLISHED: dict[str, Any] = {
     "linestyle": "",
@@ -106,5 +106,4 @@ def grouped_bars(ax: Axes, groups: Sequence[str], heights: Mapping[str, Any]) ->
 def allowed_line(ax: Axes, requirement: float | None, is_upright: bool = True) -> None:
     if requirement is not None:
         draw = ax.axvline if is_upright else ax.axhline
-        label = f"allowed: {scientific(requirement)}"
-        draw(requirement, color="black", linestyle="--", linewidth=1, label=label)
+        requirement_line(draw, requirement).set_label(f"allowed: {scientific(requirement)}")

@@ -8,11 +8,11 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap, Normalize, to_rgba_array
-from scipy.spatial.transform import Rotation
 
 from mmodlab import Part
 from mmodlab.arrays import Array
 from mmodlab.geometry.mesh import face_regions
+from mmodlab.orbits.attitude import to_model_frame
 from mmodlab.plots.contour_3d import ContourScene, hidden_plotter, view_axes
 from mmodlab.plots.contour_colours import (
     ColouredFaces,
@@ -26,7 +26,7 @@ from mmodlab.plots.opengl import can_render
 
 PIXELS_PER_INCH = 180
 UNASSESSED = "#b9c0c8"
-Paint = Callable[[Part, str], Any]  # gives the colour of a part's region
+Paint = Callable[[str, Any], Any]  # gives an assessed region's colour, from its name and shield
 View = tuple[float, float]  # the viewer's azimuth and elevation, in degrees
 
 
@@ -34,10 +34,10 @@ def model_of(parts: Iterable[Part], paint: Paint, see_through: str = "") -> Colo
     corners_m, fills, is_faded = [], [], []
     for part in parts:
         mesh = part.mesh
-        corners_m.append(
-            (mesh.vertices_m @ _turn(part.rotation_deg).T + part.position_m)[mesh.faces]
+        corners_m.append(part._placed().place(mesh.vertices_m)[mesh.faces])
+        by_region = to_rgba_array(
+            [UNASSESSED if part.shadow_only else paint(*region) for region in part._regions()]
         )
-        by_region = to_rgba_array([paint(part, name) for name in mesh.region_names])
         fills.append(by_region[face_regions(mesh)])
         is_faded.append(np.full(len(mesh.faces), part.name == see_through))
     palette, places = np.unique(np.concatenate(fills), axis=0, return_inverse=True)
@@ -48,7 +48,8 @@ def model_of(parts: Iterable[Part], paint: Paint, see_through: str = "") -> Colo
 
 def turned(model: ColouredFaces, attitude_deg: Any, centre_m: Any = 0.0) -> ColouredFaces:
     """About a point, which becomes the origin."""
-    return replace(model, corners_m=(model.corners_m - centre_m) @ _turn(attitude_deg).T)
+    turn = to_model_frame(np.eye(3), attitude_deg)
+    return replace(model, corners_m=(model.corners_m - centre_m) @ turn.T)
 
 
 def draw_model(
@@ -120,7 +121,3 @@ def scale_bar(ax: Axes, length_m: float) -> None:
     left_m, below_m = ax.dataLim.x0, ax.dataLim.y0 - 0.05 * ax.dataLim.height
     ax.plot([left_m, left_m + length_m], [below_m] * 2, color="black", marker="|")
     ax.text(left_m + length_m, below_m, f"  {length_m:g} m", va="center", fontsize="small")
-
-
-def _turn(attitude_deg: Any) -> Array:
-    return Rotation.from_euler("xyz", attitude_deg, degrees=True).as_matrix()

@@ -9,6 +9,7 @@ import xarray as xr
 
 from mmodlab import InputError, Part, Phase, Study, ble, geometry, load_study
 from mmodlab.arrays import Array
+from mmodlab.environment.size_laws import sphere_diameter_cm
 from mmodlab.errors import listed
 from mmodlab.trade.answers import check_study
 
@@ -46,8 +47,8 @@ def probe(*phases: Phase, shape: Any = UNIT_SPHERE, shield: Any = None) -> Study
     )
 
 
-def year_in(*environments: Any, name: str = "year", **keys: Any) -> Phase:
-    return Phase(name=name, duration_yr=1, environments=environments, **keys)
+def year_in(*environments: Any, **keys: Any) -> Phase:
+    return Phase(name="year", duration_yr=1, environments=environments, **keys)
 
 
 def summed_to(counts: xr.DataArray, *dims: str) -> xr.DataArray:
@@ -70,4 +71,4 @@ def mean_speed_km_s(by_speed: xr.DataArray) -> float:
 
 
 def diameter_mm(mass_g: Any, density_g_cm3: float) -> Any:
-    return 10 * np.cbrt(6 * np.asarray(mass_g) / (np.pi * density_g_cm3))
+    return 10 * np.vectorize(sphere_diameter_cm)(mass_g, density_g_cm3)

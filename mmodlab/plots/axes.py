@@ -31,9 +31,13 @@ class ShownFigure(Figure):
     """It shows in a notebook without pyplot, which would keep dozens of them open."""
 
     def _repr_png_(self) -> bytes:
-        picture = io.BytesIO()
-        self.savefig(picture, format="png", facecolor="white")
-        return picture.getvalue()
+        return png_bytes(self)
+
+
+def png_bytes(figure: Figure, dpi: float | None = None) -> bytes:
+    picture = io.BytesIO()
+    figure.savefig(picture, format="png", dpi=dpi, facecolor="white")
+    return picture.getvalue()
 
 
 def new_axes(width_in: float, height_in: float) -> Axes:

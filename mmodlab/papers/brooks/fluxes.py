@@ -8,6 +8,7 @@ import numpy as np
 
 from mmodlab import Orbit, Study, ble, environment
 from mmodlab.arrays import Array
+from mmodlab.environment.mass_laws import PLATES_PER_SPHERE
 from mmodlab.errors import located
 from mmodlab.orbits.bodies import BODIES, YEAR_S
 from mmodlab.papers.probes import EVERY_ANGLE_DEG, UNIT_CUBE, diameter_mm, probe, summed_to, year_in
@@ -16,7 +17,6 @@ from mmodlab.parameters import Range
 METEOROID_G_CM3, METEOROID_KM_S, ALUMINIUM_G_CM3 = 0.5, 20, 2.7
 OBJECTS = 10_000
 TOP_OF_AIR_KM = 101  # where the model's flux is not yet defocused
-SIDES_PER_SPHERE = 4  # his flux is on a surface, and a sphere has four times its cross-section
 
 
 def circle(altitude_km: float, inclination_deg: float = 28.5) -> Orbit:
@@ -65,7 +65,7 @@ def object_flux_m2_s(orbit: Orbit, objects: float, protection: float | None) -> 
 def failing_flux_m2_s(study: Study) -> float:
     with warnings.catch_warnings():  # Table 4 takes only a share of that flux
         warnings.filterwarnings("ignore", ".*Brooks gives no flux for this inclination")
-        return summed_to(study.run()["failures"]).item() / SIDES_PER_SPHERE / YEAR_S
+        return summed_to(study.run()["failures"]).item() / PLATES_PER_SPHERE / YEAR_S
 
 
 def share_above(masses_g: Any) -> Array:

@@ -10,13 +10,14 @@ from mmodlab import Study
 from mmodlab.papers.drawing import finish, legend_below, new_chart
 from mmodlab.papers.probes import UNIT_CUBE, UNIT_SPHERE, impacts_by_speed, probe, sample
 from mmodlab.plots.axes import colour
+from mmodlab.study.definition import named
 
 BLUR_DEG = {"azimuth": 9, "elevation": 5}  # enough to hide the engine's grid of directions
 SHAPES = {"the flux": UNIT_SPHERE, "impacts on the cube": UNIT_CUBE}
 
 
 def _probes(study: Study | None) -> Iterator[tuple[str, Study, dict[str, Any]]]:
-    phase = next(one for one in sample("iadc_cube", study).phases if one.name == "lunar orbit")
+    phase = named("phase", "lunar orbit", sample("iadc_cube", study).phases)
     for number, (label, shape) in enumerate(SHAPES.items()):
         looks = {"color": colour(number), "linestyle": ("-", "--")[number]}
         yield label, probe(phase, shape=shape), looks

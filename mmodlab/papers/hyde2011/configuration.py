@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from mmodlab import Part, Study
+from mmodlab import Study
 from mmodlab.notation import length_of_time
 from mmodlab.papers.drawing import finish, legend_below, new_chart, new_figure
 from mmodlab.papers.hyde2011 import published
@@ -23,8 +23,8 @@ FRONT_AND_BACK_DEG = {"From ahead": (-40, 20), "From behind": (-140, 20)}
 SHIELD_COLOURS = {"forward": colour(0), "aft": colour(1), "garage": colour(2)}
 
 
-def _by_shield(part: Part, region: str) -> str:
-    return SHIELD_COLOURS.get((part.region_shields or {}).get(region, str(part.shield)), UNASSESSED)
+def _by_shield(_region: str, shield: str) -> str:
+    return SHIELD_COLOURS.get(shield, UNASSESSED)
 
 
 def _views(title: str, study: Study, views: Mapping[str, View], bar_m: float) -> Figure:
@@ -60,7 +60,7 @@ def figure_4_2(study: Study | None = None) -> Figure:
     """The vehicle's 13 regions."""
     (vehicle,) = _vehicle(study).parts
     fills = {name: REGIONS(number) for number, name in enumerate(published.REGIONS)}
-    model = model_of([vehicle], lambda _, region: fills.get(region, UNASSESSED))
+    model = model_of([vehicle], lambda region, _: fills.get(region, UNASSESSED))
     figure = new_figure(f"Figure 4-2. Its regions, in {len(vehicle.mesh.faces):,} elements", 8, 5)
     axes = figure.subplots(1, 2)
     for ax, (name, view_deg) in zip(axes, FRONT_AND_BACK_DEG.items(), strict=True):

@@ -8,6 +8,7 @@ import xarray as xr
 from mmodlab import Phase, Study
 from mmodlab.papers.hyde2011.published import SIDES
 from mmodlab.papers.probes import sample, summed_to
+from mmodlab.study.definition import named
 
 BARE, GARAGED = "msr_eev", "msr_eev_garage"
 
@@ -18,7 +19,7 @@ def row_name(phase: str) -> str:
 
 
 def phase_of(study: Study | None, name: str) -> Phase:
-    return next(phase for phase in sample(BARE, study).phases if phase.name == name)
+    return named("phase", name, sample(BARE, study).phases)
 
 
 def as_printed(counts: xr.DataArray, shields: Sequence[str] = SIDES) -> pd.DataFrame:

@@ -25,12 +25,8 @@ WEAK_SHIELDS = ("tank", "sheltered tank", "roof leak")
 RISK_AXIS = (1e-8, 0.1)
 
 
-def _paint(part: Part, region: str) -> str:
-    if part.shadow_only:
-        return UNASSESSED
-    return (
-        WEAK if (part.region_shields or {}).get(region, part.shield) in WEAK_SHIELDS else ASSESSED
-    )
+def _paint(_region: str, shield: str) -> str:
+    return WEAK if shield in WEAK_SHIELDS else ASSESSED
 
 
 def _draw_parts(ax: Axes, parts: Sequence[Part], view_deg: tuple[float, float]) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from mmodlab import Phase, Study, environment
+from mmodlab.environment.mass_laws import PLATES_PER_SPHERE
 from mmodlab.papers.drawing import finish, legend_below, mark_published, new_chart, new_figure
 from mmodlab.papers.models import draw_contour
 from mmodlab.papers.ponce1993 import published
@@ -20,15 +21,15 @@ from mmodlab.papers.probes import (
 )
 from mmodlab.papers.scoring import EXACT, PREDICTED, Row
 from mmodlab.plots.axes import colour
+from mmodlab.study.definition import named
 
 ALTITUDE_KM = 460
-PLATES_PER_SPHERE = 4
 MASSES_G = np.array([1e-9, 1e-6, 1e-3, 1.0])
 VIEWS_DEG = {"From above and ahead": (-55, 30), "From below and behind": (-125, -25)}
 
 
 def _docked(study: Study | None) -> Phase:
-    return next(phase for phase in sample("hermes", study).phases if phase.name == "docked")
+    return named("phase", "docked", sample("hermes", study).phases)
 
 
 def flux_curves(study: Study | None = None) -> Figure:
