@@ -18,7 +18,7 @@ from mmodlab.papers.hyde2011 import published
 from mmodlab.papers.hyde2011.layout import BARE, phase_of
 from mmodlab.papers.hyde2011.published import ENTRY
 from mmodlab.papers.probes import impacts_by_speed, mean_speed_km_s, probe, sample
-from mmodlab.papers.scoring import ERRATUM, EXACT, PREDICTED, Row
+from mmodlab.papers.scoring import CALIBRATED, ERRATUM, EXACT, PREDICTED, Row
 from mmodlab.plots.axes import colour, log_ticks
 
 EARTH = BODIES["earth"]
@@ -227,10 +227,10 @@ def rows() -> Iterator[Row]:
         "Angle below the horizontal at 820 km (°)",
         PEAK_ANGLE_DEG,
         _at_altitude(descent, PEAK_ALTITUDE_KM, "descent_deg"),
-        PREDICTED,
+        CALIBRATED,
         0.025,
         "The report puts the densest debris at about 20°. We take that to be at 820 km, its one "
-        "sample under 2,000 km.",
+        "sample under 2,000 km. That pairing is our choice.",
     )
     two_hours_km, twenty_minutes_km = np.interp(
         [7200, 1200], descent["left_s"][::-1], descent["altitude_km"][::-1]

@@ -80,12 +80,12 @@ def figure_4_14(study: Study | None = None) -> Figure:
     return _speeds("Figure 4-14. Meteoroid speeds on the way home", phase_of(study, INBOUND))
 
 
-def _from_the_path(phase: Phase) -> Phase:
-    """With the flux worked out by the built-in model, on the report's date, in place of given."""
+def _from_the_path(phase: Phase, date: str | None = None) -> Phase:
+    """With the flux worked out by the built-in model, in place of given."""
     model = environment.SporadicMeteoroids()
     if isinstance(phase.orbit, Orbit):
         one_day_yr = 1 / 365.25
-        dated = replace(phase.orbit, date=MARS_DATE)
+        dated = replace(phase.orbit, date=date)
         return replace(phase, environments=(model,), orbit=dated, duration_yr=one_day_yr)
     ends = ("earth", "mars") if phase.name == OUTBOUND else ("mars", "earth")
     transfer = orbits.Hohmann(from_planet=ends[0], to_planet=ends[1])
@@ -94,11 +94,13 @@ def _from_the_path(phase: Phase) -> Phase:
 
 def table_4_6(study: Study | None = None) -> pd.DataFrame:
     """The flux of 1 µg or more per m² and year. The study takes the report's. Beside it is what
-    the built-in sporadic model works out for the same paths."""
+    the built-in sporadic model works out for the same paths: averaged over Mars's year, and on
+    the report's date."""
     phases = [phase_of(study, name) for name in published.FLUXES.index]
-    given, modelled = (
+    on_the_date = [_from_the_path(phase, MARS_DATE) for phase in phases]
+    given, modelled, dated = (
         probe(*each).flux_by_size(MICROGRAM_MM).sum(["population", "diameter"]).to_series()
-        for each in (phases, map(_from_the_path, phases))
+        for each in (phases, map(_from_the_path, phases), on_the_date)
     )
     printed = published.FLUXES.rename(
         columns={"flux": "flux_m2_yr, published", "sigma": "sigma_m2_yr, published"}
@@ -108,25 +110,24 @@ def table_4_6(study: Study | None = None) -> pd.DataFrame:
             "flux_m2_yr, study": given,
             "flux_m2_yr, model": modelled,
             "model over published": modelled / published.FLUXES["flux"],
+            "flux_m2_yr, dated": dated,
+            "dated over published": dated / published.FLUXES["flux"],
         }
     ).rename_axis("phase")
 
 
 def rows() -> Iterator[Row]:
     note = "By the sporadic model, whose fall from the Sun follows the text's 5.95 and 2.34."
-    dated = " The report's date, near Mars's aphelion, was adopted after a miss of 40 % without it."
-    cause = "The table is lower than the text's 2.34 at Mars by more than that distance explains."
+    far = "This is a mean over Mars's year, and the report's date is near aphelion."
+    adopted = "The report's date was adopted after the miss without it."
+    low = "The table is lower than the text's 2.34 at Mars by more than its aphelion explains."
     for name, row in table_4_6().iterrows():
-        yield Row(
-            "Table 4-6",
-            f"Flux (/m²/yr), {name}",
-            row["flux_m2_yr, published"],
-            row["flux_m2_yr, model"],
-            PREDICTED,
-            0.15,
-            note + dated * (name not in (OUTBOUND, INBOUND)),
-            cause,
-        )
+        quantity, printed = f"Flux (/m²/yr), {name}", row["flux_m2_yr, published"]
+        modelled, dated = row["flux_m2_yr, model"], row["flux_m2_yr, dated"]
+        yield Row("Table 4-6", quantity, printed, modelled, PREDICTED, 0.15, note, f"{far} {low}")
+        if name not in (OUTBOUND, INBOUND):
+            quantity += ", on the report's date"
+            yield Row("Table 4-6", quantity, printed, dated, CALIBRATED, 0.15, adopted, low)
     at_mars = impacts_by_speed(probe(phase_of(None, "Mars orbit")), MICROGRAM_MM, SPEED_EDGES_KM_S)
     yield Row(
         "Figure 4-13",
