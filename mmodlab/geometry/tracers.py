@@ -16,6 +16,9 @@ class Tracer(Protocol):
     def blocked(self, origins: Array, direction: Array) -> Array:
         """Whether the ray from each float32 origin along the unit `direction` meets a triangle."""
 
+    def outermost(self, origins: Array, direction: Array) -> Array:
+        """The number of the last triangle that each such ray meets, or -1 if it meets none."""
+
 
 class EmbreeTracer:
     def __init__(self, triangles: Array) -> None:
@@ -25,12 +28,24 @@ class EmbreeTracer:
         # Robust mode stops rays from slipping through the edge between two triangles.
         self._scene = EmbreeScene(robust=True)
         TriangleMesh(self._scene, triangles.astype(np.float32))
+        self._radius = np.linalg.norm(triangles, axis=-1).max()
         # The first ray builds the scene, and threads must not race to do that.
         self.blocked(np.zeros((1, 3), np.float32), np.array([1.0, 0, 0]))
 
     def blocked(self, origins: Array, direction: Array) -> Array:
         directions = np.broadcast_to(direction.astype(np.float32), origins.shape)
         return self._scene.run(origins, directions, query="OCCLUDED") != -1
+
+    def outermost(self, origins: Array, direction: Array) -> Array:
+        triangle, is_blocked = np.full(len(origins), -1), self.blocked(origins, direction)
+        outside = (origins[is_blocked] + 2.1 * self._radius * direction).astype(np.float32)
+        inwards = np.broadcast_to(-direction.astype(np.float32), outside.shape)
+        first = self._scene.run(outside, inwards)
+        # The way back may miss an edge that the way out only grazed.
+        nearest = self._scene.run(origins[is_blocked][first < 0], -inwards[first < 0])
+        first[first < 0] = nearest
+        triangle[is_blocked] = first
+        return triangle
 
 
 class PortableTracer:
@@ -43,6 +58,15 @@ class PortableTracer:
             for origin, _, distance in crossings(origins, self._triangles, direction):
                 blocked[origin[distance > 0]] = True
         return blocked
+
+    def outermost(self, origins: Array, direction: Array) -> Array:
+        outermost, farthest = np.full(len(origins), -1), np.zeros(len(origins))
+        if len(origins):
+            for origin, triangle, distance in crossings(origins, self._triangles, direction):
+                np.maximum.at(farthest, origin, distance)
+                is_last = (distance > 0) & (distance == farthest[origin])
+                outermost[origin[is_last]] = triangle[is_last]
+        return outermost
 
 
 TRACERS: dict[str, type[EmbreeTracer | PortableTracer]] = {
