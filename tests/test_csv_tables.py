@@ -69,11 +69,3 @@ def test_unused_column_is_pointed_out(tmp_path):
 def test_bad_table_names_the_line(tmp_path, text, message):
     with pytest.raises(mm.InputError, match=f"rows.csv: .*{message}"):
         read(tmp_path, text)
-
-
-def test_a_numbered_comment_stays_a_comment_where_names_are_not_read(tmp_path):
-    file = tmp_path / "streams.csv"
-    columns = "name,azimuth_deg,elevation_deg,speed_km_s,flux_m2_yr\n"
-    file.write_text(f"{columns}kept,0,0,20,1\n#2 old stream,0,0,20,5\n")
-    with pytest.warns(UserWarning, match="not used: 'name'"):
-        assert mm.read_streams(file).flux_m2_yr.tolist() == [1]

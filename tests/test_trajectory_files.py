@@ -121,7 +121,7 @@ def test_only_trajectories_look_like_trajectories(shared_data, tmp_path):
     for file in filter(lambda one: one.is_file(), shared_data.rglob("*")):
         if looks_like_trajectory(file.read_bytes().decode("latin-1").replace("\r", "\n")):
             found.add(file)
-    patterns = ("horizons/*/*", "oem/*/*", "mem3/*/input*")
+    patterns = ("horizons/*/*", "oem/*/*", "mem3/*/input*", "stk/*.e")
     assert found == {file for pattern in patterns for file in shared_data.glob(pattern)}
     assert all(map(looks_like_trajectory, TEXTS.values()))
     held = StateVectors(states=replace(read(tmp_path, oem())))

@@ -9,7 +9,7 @@ import pandas as pd
 
 from mmodlab.arrays import Array
 from mmodlab.ble.parametric import EXPONENTS, CraterLaw
-from mmodlab.ble.shots import clean_shots, impacts
+from mmodlab.ble.shots import clean_shots, impacts, warning_lines
 from mmodlab.errors import InputError, listed, located, unknown
 from mmodlab.parameters import as_list, check_keys, clean_choice
 from mmodlab.summary import Summary
@@ -55,7 +55,8 @@ class CraterFit(Summary):
             lines.append((name.replace("_", " ").capitalize(), f"{value:.4g} {how}"))
         scatter = "unknown" if self.scatter is None else f"a factor of {self.scatter:.3f}"
         spread = f"{ratios.min():.3f} to {ratios.max():.3f}"
-        return [*lines, ("Scatter", scatter), ("Measured over fitted", spread)]
+        lines += [("Scatter", scatter), ("Measured over fitted", spread)]
+        return lines + warning_lines(self.shots)
 
 
 def fit_crater_law(

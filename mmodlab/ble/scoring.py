@@ -12,7 +12,7 @@ import pandas as pd
 from mmodlab.arrays import Array
 from mmodlab.ble.base import BLE, family_named
 from mmodlab.ble.calling import checked_diameters_cm, diameter_function, is_untested
-from mmodlab.ble.shots import SHOT_RANGES, clean_shots, impacts, shot_place
+from mmodlab.ble.shots import SHOT_RANGES, clean_shots, impacts, shot_place, warning_lines
 from mmodlab.errors import InputError, listed, located, warn
 from mmodlab.notation import label_and_unit
 from mmodlab.parameters import built, check_keys, folded
@@ -53,7 +53,7 @@ class Score(Summary):
         ]
         if self._keys_from_shots:
             lines.append(("Taken from each shot", ", ".join(self._keys_from_shots)))
-        return lines
+        return lines + warning_lines(self.shots)
 
 
 def score_shots(ble: Any, shots: pd.DataFrame, **keys: Any) -> Score:

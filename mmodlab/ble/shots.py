@@ -59,6 +59,11 @@ def shot_place(shots: pd.DataFrame, label: Hashable) -> str:
     return f"{file}{shots.index.name or 'shot'} {label}"
 
 
+def warning_lines(shots: pd.DataFrame) -> list[tuple[str, str]]:
+    """What the shots' file was warned of, such as rows left out, as the lines of a summary."""
+    return [("Warning", one) for one in shots.attrs.get("warnings", "").splitlines()]
+
+
 def impacts(shots: pd.DataFrame) -> Sequence[np.ndarray]:
     """Speeds, angles and densities."""
     return [shots[name].to_numpy(float) for name in IMPACT_RANGES]

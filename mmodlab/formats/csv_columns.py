@@ -1,23 +1,23 @@
 """Named columns of numbers from a CSV file, as spreadsheets and people really save them."""
 
-import csv
-import io
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 
-from mmodlab.errors import InputError, listed, located, nearest_name, warn
-from mmodlab.notation import label_and_unit
+from mmodlab.errors import InputError, listed, located, nearest_name
+from mmodlab.formats.csv_rows import SEPARATORS, CsvRow, RowSorter, csv_rows
+from mmodlab.formats.left_out import NUMBER, name_rows, named_lines
+from mmodlab.formats.record import Record
 from mmodlab.parameters import Range
 
-SEPARATORS = (",", ";", "\t", "|", " ")
-NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eEdD][+-]?\d+)?")
-SPREADSHEET_FAULT = re.compile(r"#[A-Z#][A-Z#/0]*[!?]?")
+MOST_TITLE_LINES = 200
+SUM_LABEL = re.compile(r"(?i)((grand |sub-?)?totals?|sum):?")
 THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 Row = tuple[int, list[str]]  # line number and cells
+Renamer = Callable[[list[str]], list[str]]
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,7 @@ class CsvTable:
     header_line: int
     names: list[str]
     rows: list[Row]
+    commented: list[Row] = field(default_factory=list)  # rows of data that a # leaves out
 
     def __post_init__(self) -> None:
         for line, row in self.rows:
@@ -38,6 +39,11 @@ class CsvTable:
                     f"line {line}: there are more values than column names. Remove the extra ones; "
                     "decimal commas need semicolons between the columns."
                 )
+        if not self.rows and self.commented:
+            raise InputError(
+                f"{named_lines([line for line, _ in self.commented])}: every row starts with #, "
+                "which makes it a comment. Remove the # from the rows that should count."
+            )
         if not self.rows:
             raise InputError(
                 f"line {self.header_line}: there are no rows under these column names. Add some."
@@ -76,64 +82,24 @@ class CsvTable:
         return columns
 
 
-def read_columns(text: str, wanted: Mapping[str, Range]) -> dict[str, list[float]]:
-    table = find_table(text, wanted)
-    point_out_unused(table, wanted)
+def read_columns(text: str, wanted: Mapping[str, Range], record: Record) -> dict[str, list[float]]:
+    table = find_table(text, wanted, record)
+    record.cautions += unused_columns(table, wanted)
+    name_rows(
+        record,
+        [(line, row[0]) for line, row in table.rows if SUM_LABEL.fullmatch(row[0])],
+        "counts like any other row, although it is called a total",
+        "count like any other rows, although they are called totals",
+        "Remove a row that only sums up others.",
+    )
     return table.numbers(wanted)
 
 
-def point_out_unused(table: CsvTable, wanted: Collection[str]) -> list[str]:
-    if unused := [name for name in table.names if name and name not in wanted]:
-        warn(f"these columns are not used: {listed(unused)}. All rows count, whatever those hold.")
-    return unused
-
-
-def _rows(text: str, separator: str) -> Iterator[Row]:
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    line = 1  # where the row starts
-    try:
-        for row in reader:
-            cells = [cell.strip().replace("\N{MINUS SIGN}", "-") for cell in row]
-            if any(cells):
-                yield line, cells
-            line = reader.line_num + 1
-    except csv.Error as error:
-        raise InputError(f"line {line}: {error}. Look for a stray quote.") from error
-
-
-def _is_comment(cells: list[str]) -> bool:
-    """A row of data whose first cell shows #N/A or #### is not one."""
-    return cells[0].startswith("#") and not (
-        SPREADSHEET_FAULT.fullmatch(cells[0]) and any(cells[1:])
-    )
-
-
-def _unswallowed(rows: Iterable[Row], separator: str, names: list[str]) -> Iterator[Row]:
-    """A quoted cell may have several lines, but not whole rows."""
-    row_separators = sum(map(bool, names)) - 1
-    for line, cells in rows:
-        if any("\n" in cell and cell.count(separator) >= row_separators for cell in cells):
-            raise InputError(
-                f"line {line}: a quote opens here, and takes in the rows below. Close or remove it."
-            )
-        yield line, cells
-
-
-def _uncommented(rows: Iterable[Row], names: list[str], wanted: Collection[str]) -> Iterator[Row]:
-    starts_with_name = names[0] == "name" and "name" in wanted
-    starts_with_label = names[0] not in wanted and not label_and_unit(names[0])[1]
-    for line, cells in rows:
-        if not _is_comment(cells):
-            yield line, cells
-        elif starts_with_name and re.match(r"#\d", cells[0]) and any(cells[1:]):
-            yield line, cells  # such as a #4 screw
-        elif starts_with_name and sum(map(bool, cells)) > len(wanted):
-            warn(f"line {line} starts with #, and is skipped as a comment: {cells[0]!r}.")
-        elif starts_with_label and re.fullmatch(r"# ?\d+", cells[0]) and any(cells[1:]):
-            raise InputError(
-                f"line {line}: {cells[0]!r} may be the row's number, or start a comment. Remove "
-                "the # to use the row, or else the row."
-            )
+def unused_columns(table: CsvTable, wanted: Collection[str]) -> list[str]:
+    """A sentence about the columns that are not `wanted`, or none if there are no such columns."""
+    unused = [name for name in table.names if name and name not in wanted]
+    sentence = f"these columns are not used: {listed(unused)}. What they hold changes nothing."
+    return [sentence] if unused else []
 
 
 def column_name(cell: str) -> str:
@@ -143,26 +109,96 @@ def column_name(cell: str) -> str:
 
 
 def find_table(
-    text: str, wanted: Collection[str], renamed: Callable[[list[str]], list[str]] = list
+    text: str, wanted: Collection[str], record: Record, renamed: Renamer = list
 ) -> CsvTable:
-    """The table under the first row that holds all the wanted names, once it is `renamed`.
+    """The table under the first row that holds all the wanted names.
 
-    Lines above that row, empty rows and rows that start with # are skipped.
+    Parameters
+    ----------
+    text : str
+        The whole file.
+    wanted : collection of str
+        The columns that the table must have.
+    record : Record
+        Takes a caution for every line that holds data and is not among the table's rows.
+    renamed : callable, optional
+        Turns a row's names into those that the reader knows.
+
+    Returns
+    -------
+    CsvTable
+        Without titles, empty rows and comments.
     """
+    separator, names, above, rest = _find_names(text, wanted, renamed)
+    header, below = above.pop(), list(rest)
+    sorter = RowSorter(separator, names, wanted, record)
+    sorter.check_above(above)
+    sorter.check_quotes([*above, header, *below], header.line)
+    _check_one_table(below, sorter, renamed)
+    counted, commented = (
+        [(row.line, row.cells) for row in rows] for rows in sorter.counted_and_commented(below)
+    )
+    return CsvTable(separator, header.line, names, counted, commented)
+
+
+def has_column(text: str, name: str) -> bool:
+    try:
+        _find_names(text, [name], list)
+    except InputError:
+        return False
+    return True
+
+
+def _names(cells: list[str], separator: str, renamed: Renamer) -> list[str]:
+    names = ["no" if n and cell == "#" else column_name(cell) for n, cell in enumerate(cells)]
+    if separator == " " and cells[0] == "#":
+        names.pop(0)
+    return renamed(names) if names else names
+
+
+def _check_one_table(below: Sequence[CsvRow], sorter: RowSorter, renamed: Renamer) -> None:
+    """The rows of a second table would be read under the names and units of the first."""
+    other_names = []
+    for row in below:
+        if len(row.cells) < len(sorter.wanted) or any(map(NUMBER.fullmatch, row.cells)):
+            continue
+        try:
+            names = _names(row.cells, sorter.separator, renamed)
+        except InputError:  # a remark that a reader cannot take for names
+            continue
+        if not set(sorter.wanted) <= set(names):
+            continue
+        if not row.cells[0].startswith("#"):
+            raise InputError(
+                f"line {row.line}: the column names come again here. If the rows below have the "
+                "same columns and units, remove this line. If not, give them a file of their own."
+            )
+        if list(filter(None, names)) != list(filter(None, sorter.names)):
+            other_names.append(row.quoted)
+    name_rows(
+        sorter.record,
+        other_names,
+        "is a comment with other column names, which are not used",
+        "are comments with other column names, which are not used",
+        "If a second table starts there, give it a file of its own.",
+    )
+
+
+def _find_names(
+    text: str, wanted: Collection[str], renamed: Renamer
+) -> tuple[str, list[str], list[CsvRow], Iterator[CsvRow]]:
+    """The separator, the names, the rows down to that of the names, and the rest."""
     closest: Row = (1, [])
     for separator in SEPARATORS:
-        rows = _rows(text, separator)
-        for line, row in rows:
-            names = ["no" if n and cell == "#" else column_name(cell) for n, cell in enumerate(row)]
-            if separator == " " and row[0] == "#":
-                names.pop(0)
-            names = renamed(names) if names else names
+        rows, met = csv_rows(text, separator), []
+        for row in rows:
+            met.append(row)
+            names = _names(row.cells, separator, renamed)
             if set(wanted) <= set(names):
-                below = _uncommented(_unswallowed(rows, separator, names), names, wanted)
-                return CsvTable(separator, line, names, list(below))
+                return separator, names, met, rows
             if len(set(wanted) & set(names)) > len(set(wanted) & set(closest[1])):
-                closest = line, names
-            if line > 200:
+                closest = row.line, names
+            if row.line > MOST_TITLE_LINES:
                 break
     line, names = closest
     cure = f"The columns must be named {listed(wanted)}."

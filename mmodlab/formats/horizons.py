@@ -9,10 +9,10 @@ import numpy as np
 from mmodlab.arrays import Array
 from mmodlab.errors import InputError
 from mmodlab.formats.horizons_header import Header, calendar_clock_s
+from mmodlab.formats.left_out import Line, name_outside
 from mmodlab.formats.record import Record
 from mmodlab.formats.state_rows import (
     FETCH_AGAIN,
-    Line,
     StateRows,
     at_line,
     check_count,
@@ -28,6 +28,7 @@ SIGNS = re.compile(
 )
 VECTOR = ["X", "Y", "Z", "VX", "VY", "VZ"]
 LABEL = re.compile(r"(?<!\S)([A-Za-z_]+) ?=")
+STATE_START = re.compile(r'[#"\s]*2\d{6}([.,]\d+)?"?\s*(=\s*A\.D\.|[,;\t])', re.IGNORECASE)
 RANGE_MISMATCH = 1e-6  # Horizons prints 16 digits
 
 # A state's line, its Julian day, its calendar date, and its numbers by name.
@@ -35,7 +36,7 @@ Entry = tuple[int, float, str, dict[str, float]]
 
 
 def read_horizons(text: str, record: Record) -> States:
-    above, inside = _split(text)
+    above, inside = _split(text, record)
     header = Header(above)
     header.check_vectors(record)
     body, axes, units = header.body(record), header.axes(), header.units()
@@ -66,7 +67,7 @@ def read_horizons(text: str, record: Record) -> States:
     return rows.dated_states(body=body, axes=axes)
 
 
-def _split(text: str) -> tuple[list[Line], list[Line]]:
+def _split(text: str, record: Record) -> tuple[list[Line], list[Line]]:
     """The lines up to $$SOE, and those between it and $$EOE."""
     if "\\n$$SOE\\n" in text:
         raise at_line(1, "this is Horizons' answer wrapped in JSON. Ask it for format=text.")
@@ -91,6 +92,8 @@ def _split(text: str) -> tuple[list[Line], list[Line]]:
         raise at_line(lines[-1][0], f"the file is cut short before $$EOE. {FETCH_AGAIN}")
     if ends[0] == starts[0] + 1:
         raise at_line(lines[ends[0]][0], "the table is empty. Ask Horizons for other dates.")
+    strays = [one for one in lines[: starts[0]] + lines[ends[0] :] if STATE_START.match(one[1])]
+    name_outside(record, strays, "outside $$SOE and $$EOE")
     return lines[: starts[0] + 1], lines[starts[0] + 1 : ends[0]]
 
 

@@ -6,8 +6,9 @@ import re
 import numpy as np
 
 from mmodlab.errors import InputError, listed
+from mmodlab.formats.left_out import Line
 from mmodlab.formats.record import Record
-from mmodlab.formats.state_rows import FETCH_AGAIN, Line, StateRows, at_line
+from mmodlab.formats.state_rows import FETCH_AGAIN, StateRows, at_line
 from mmodlab.formats.time_scales import clock_s
 from mmodlab.orbits.bodies import AU_KM, DAY_S
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from mmodlab.errors import InputError
 from mmodlab.formats.files import PathLike, decode, read_bytes, replacing
+from mmodlab.formats.left_out import Line, holds_numbers, name_commented, name_outside
 from mmodlab.formats.mem_options import OPTIONS_FILE, parse_mem_options
 from mmodlab.formats.record import Record
 from mmodlab.formats.state_rows import (
     FETCH_AGAIN,
-    Line,
     StateRows,
     at_line,
     check_count,
@@ -44,6 +44,7 @@ SIGNS = re.compile(
 OWN_COUNT = re.compile(r"(?i)# *(\d{1,9}) state vectors from mmodlab")
 OWN_ORIGIN = re.compile(rf"(?i)#.*input origin: ({'|'.join(CENTRES)})\b")
 OWN_AXES = re.compile(rf"(?i)#.*input axes: ({'|'.join(AXES_WORDS.values())})\b")
+STARTS_WITH_DAY = re.compile(r"\W*2\d{6}[.,]")
 UNEVEN_STEPS = 1.05  # the longest over the shortest
 
 
@@ -83,6 +84,7 @@ def read_mem_states(text: str, file: Path, record: Record) -> States:
         raise at_line(lines[-1][0], f"the file is cut short before any state. {FETCH_AGAIN}")
     header = "\n".join(row for line, row in lines if line < data[0][0])
     rows = StateRows.of([_numbers(*one) for one in data])
+    _name_skipped_states(lines, record)
     check_last_number(text, data[-20:], record)
     own_count = OWN_COUNT.search(header)
     _check_all_there(data, own_count, "its header")
@@ -106,6 +108,18 @@ def read_mem_states(text: str, file: Path, record: Record) -> States:
 def _is_data(line: int, row: str) -> bool:
     """MEM's header lines may hold anything."""
     return not row.startswith("#") and (line > HEADER_LINES or bool(re.match(r"2\d{6}\b", row)))
+
+
+def _name_skipped_states(lines: list[Line], record: Record) -> None:
+    skipped = [
+        (line, row)
+        for line, row in lines
+        if not _is_data(line, row)
+        and holds_numbers(row, 2 if STARTS_WITH_DAY.match(row) else len(COLUMNS))
+    ]
+    in_header = [one for one in skipped if not one[1].startswith("#")]
+    name_outside(record, in_header, f"among the {HEADER_LINES} header lines")
+    name_commented(record, [one for one in skipped if one[1].startswith("#")])
 
 
 def _numbers(line: int, row: str) -> list[float]:

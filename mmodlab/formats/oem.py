@@ -9,9 +9,10 @@ import numpy as np
 
 from mmodlab.arrays import Array
 from mmodlab.errors import listed
+from mmodlab.formats.left_out import Line
 from mmodlab.formats.oem_segments import Segment, keyword_segments, xml_segments
 from mmodlab.formats.record import Record
-from mmodlab.formats.state_rows import FETCH_AGAIN, Line, StateRows, at_line, numbers_on
+from mmodlab.formats.state_rows import FETCH_AGAIN, StateRows, at_line, numbers_on
 from mmodlab.formats.time_scales import SCALES, behind_tt_s, clock_s
 from mmodlab.orbits.bodies import CENTRES
 from mmodlab.orbits.states import States
@@ -35,7 +36,7 @@ SAME_PLACE_SHARE = 0.01  # of the distance, between two states that are given fo
 
 def read_oem(text: str, record: Record) -> States:
     is_xml = not KEYWORD_SIGNS.search(text)
-    segments = xml_segments(text) if is_xml else keyword_segments(text, record)
+    segments = xml_segments(text, record) if is_xml else keyword_segments(text, record)
     meanings = [_meaning(segment) for segment in segments]
     for segment, meaning in zip(segments, meanings, strict=True):
         if changed := [key for key in meaning if meaning[key] != meanings[0][key]]:

@@ -4,10 +4,10 @@ import re
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
+from mmodlab.formats.left_out import Line, holds_numbers, name_commented, name_outside
 from mmodlab.formats.record import Record
 from mmodlab.formats.state_rows import (
     FETCH_AGAIN,
-    Line,
     at_line,
     check_count,
     check_last_number,
@@ -16,6 +16,8 @@ from mmodlab.formats.state_rows import (
 
 KEYWORD = re.compile(r"([A-Za-z_0-9]+)\s*=\s*(.*)")
 DATED_LINE = re.compile(r"(?m)^[ \t]*\d{4}-")
+# Behind any comment mark: a time, and then what may be the numbers of a state.
+TIME_AND_REST = re.compile(r"(?i)(?:COMMENT)?\W*\d{4}-[\d-]+T[\d:.]+Z?(.*)")
 # Any other is refused: a misspelt USEABLE_STOP_TIME would lengthen the path.
 METADATA_KEYS = (
     *("OBJECT_NAME", "OBJECT_ID", "CENTER_NAME", "REF_FRAME", "REF_FRAME_EPOCH", "TIME_SYSTEM"),
@@ -55,9 +57,12 @@ def keyword_segments(text: str, record: Record) -> list[Segment]:
     check_count(len(DATED_LINE.findall(text)))
     segments: list[Segment] = []
     part, lines = "header", filled_lines(text)
+    commented: list[Line] = []
+    strays: list[Line] = []
     for line, row in lines:
         word = row.upper()
         if word.startswith("COMMENT"):
+            commented += [(line, row)] * _holds_state(row)
             continue
         if word in MARKERS and part in MARKERS[word][0]:
             part = MARKERS[word][1]
@@ -74,8 +79,12 @@ def keyword_segments(text: str, record: Record) -> list[Segment]:
                 f"{row[:40]!r} does not belong in the {part}. Look for a missing META_ or "
                 "COVARIANCE_ line above it, and start any comment with COMMENT.",
             )
+        elif _holds_state(row):
+            strays.append((line, row))
     if part != "states":
         raise at_line(lines[-1][0], f"the file is cut short in the {part}. {FETCH_AGAIN}")
+    name_commented(record, commented, "COMMENT")
+    name_outside(record, strays, "in the header or a covariance")
     if last_rows := segments[-1].rows[-20:]:
         wanted = {line for line, _ in last_rows}
         check_last_number(text, [one for one in lines if one[0] in wanted], record)
@@ -86,7 +95,13 @@ def _is_state(row: str) -> bool:
     return bool(DATED_LINE.match(row)) and len(row.split()) in (7, 10)
 
 
-def xml_segments(text: str) -> list[Segment]:
+def _holds_state(row: str) -> bool:
+    """Even one that is damaged, or commented out."""
+    found = TIME_AND_REST.match(row)
+    return found is not None and holds_numbers(found[1], 3)
+
+
+def xml_segments(text: str, record: Record) -> list[Segment]:
     check_count(text.count("stateVector>") // 2)
     reader = _XmlReader()
     try:
@@ -99,12 +114,14 @@ def xml_segments(text: str) -> list[Segment]:
         ) from None
     if not reader.segments:
         raise at_line(reader.parser.CurrentLineNumber, f"there is no <segment>. {FETCH_AGAIN}")
+    name_outside(record, list(reader.strays.items()), "in a comment, or outside a segment's states")
     return reader.segments
 
 
 class _XmlReader:
     def __init__(self) -> None:
         self.segments: list[Segment] = []
+        self.strays: dict[int, str] = {}  # by line, the states that are in no segment
         self.parser = expat.ParserCreate()
         self._open = ["", ""]  # the elements that enclose this place
         self._text: list[str] = []
@@ -113,10 +130,16 @@ class _XmlReader:
         self.parser.StartElementHandler = self._start
         self.parser.EndElementHandler = self._end
         self.parser.CharacterDataHandler = self._text.append
+        self.parser.CommentHandler = self._comment
         self.parser.StartDoctypeDeclHandler = self._refuse_doctype
 
     def _refuse_doctype(self, *_: object) -> None:
         raise at_line(self.parser.CurrentLineNumber, "an OEM has no DOCTYPE. Remove it.")
+
+    def _comment(self, text: str) -> None:
+        for line, row in enumerate(text.split("\n"), start=self.parser.CurrentLineNumber):
+            if re.search(r"(?i)<(\w+:)?X[\s>]", row):
+                self.strays[line] = row.strip()
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         name, line = tag.rpartition(":")[2].upper(), self.parser.CurrentLineNumber
@@ -139,7 +162,10 @@ class _XmlReader:
         name, line = self._open.pop(), self.parser.CurrentLineNumber
         parent, value = self._open[-1], "".join(self._text).strip()
         self._text.clear()
-        if not {"OEM", "SEGMENT"} <= set(self._open) or not self.segments or name == "COMMENT":
+        is_in_segment = {"OEM", "SEGMENT"} <= set(self._open) and self.segments
+        if name == "X" and not (is_in_segment and parent == "STATEVECTOR"):
+            self.strays[line] = f"<X>{value}</X>"
+        if not is_in_segment or name == "COMMENT":
             return
         segment = self.segments[-1]
         segment.has_covariance |= name == "COVARIANCEMATRIX"

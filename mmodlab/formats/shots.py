@@ -9,9 +9,10 @@ import pandas as pd
 from mmodlab.ble.base import BLE, HEAVIEST_MLI_G_CM2
 from mmodlab.ble.materials import Material, clean_own_materials
 from mmodlab.ble.shots import DEPTHS_CM, SHOT_RANGES, clean_outcome
-from mmodlab.errors import InputError, located, warn
+from mmodlab.errors import InputError, located
 from mmodlab.formats.csv_columns import CsvTable, Row, column_name, find_table
-from mmodlab.formats.files import PathLike, decode, read_bytes
+from mmodlab.formats.files import PathLike, decode, existing_file
+from mmodlab.formats.record import Record
 from mmodlab.notation import label_and_unit
 from mmodlab.parameters import Range, folded, named_kinds
 
@@ -34,16 +35,33 @@ PYBLOSSUM_OUTCOME = "perforated_class"
 
 
 def read_shots(path: PathLike, materials: Sequence[Material] = ()) -> pd.DataFrame:
-    """Read diameter_cm, speed_km_s, angle_deg and density_g_cm3, with failed or depth_cm or both.
+    """Read a CSV file of impact tests.
 
-    Other columns are kept: as numbers if they have a unit or are numeric keys of a BLE, else as
-    text. The rows are labelled by their lines in the file. Shields may name `materials`
-    besides the built-in ones.
+    Parameters
+    ----------
+    path : path
+        A file with the columns diameter_cm, speed_km_s, angle_deg and density_g_cm3, and failed
+        or depth_cm or both. Other columns are kept: as numbers if they have a unit or are numeric
+        keys of a BLE, and otherwise as text.
+    materials : sequence of Material, optional
+        Materials that the shields may name, besides the built-in ones.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each shot, labelled by its line in the file. If there were warnings, such as of
+        rows that were left out, `attrs["warnings"]` has one on each line. Scores and fits show
+        them.
     """
+    record = Record()
     with located(path):
-        text = decode(read_bytes(path)[0])
+        text = decode(record.read(path))
         is_pyblossum = PYBLOSSUM_OUTCOME in text.lower()
-        table = _pyblossum_table(text) if is_pyblossum else find_table(text, SHOT_RANGES)
+        table = (
+            _pyblossum_table(text, record)
+            if is_pyblossum
+            else find_table(text, SHOT_RANGES, record)
+        )
         if not {"failed", "depth_cm"} & set(table.names):
             raise InputError(
                 f"line {table.header_line}: no column says what came of the shots. Add 'failed', "
@@ -60,7 +78,7 @@ def read_shots(path: PathLike, materials: Sequence[Material] = ()) -> pd.DataFra
             columns["failed"] = list(_outcomes(table))
         shots = pd.DataFrame(columns, pd.Index(table.lines, name="line"))
         if "mli_g_cm2" in shots and shots["mli_g_cm2"].max() > HEAVIEST_MLI_G_CM2:
-            warn(
+            record.cautions.append(
                 f"the MLI weighs up to {shots['mli_g_cm2'].max():g} g/cm², where a usual blanket "
                 "has 0.05. If the column is in kg/m², divide it by 10."
             )
@@ -68,11 +86,14 @@ def read_shots(path: PathLike, materials: Sequence[Material] = ()) -> pd.DataFra
             shots = shots.assign(
                 **{f"{x}_material": _materials(shots, x) for x in ("bumper", "wall")}
             )
+        source = record.close(existing_file(path))
     with located("materials"):
         own = {folded(one.name): one for one in clean_own_materials(materials)}
     for name in [name for name in shots if own and name.endswith("material")]:
         shots[name] = [own.get(folded(str(one)), one) for one in shots[name]]
     shots.attrs["file"] = str(path)
+    if source.cautions:
+        shots.attrs["warnings"] = "\n".join(f"{source.path.name}: {one}" for one in source.cautions)
     return shots
 
 
@@ -89,9 +110,9 @@ def _outcomes(table: CsvTable) -> Iterator[bool]:
             yield clean_outcome(cell)
 
 
-def _pyblossum_table(text: str) -> CsvTable:
+def _pyblossum_table(text: str, record: Record) -> CsvTable:
     required = [*list(PYBLOSSUM_NAMES)[:4], PYBLOSSUM_OUTCOME]
-    table = find_table(text, required)
+    table = find_table(text, required, record)
     for name, ours in PYBLOSSUM_NAMES.items():
         if name in table.names and not ours.endswith(f"_{column_name(table.texts(name)[0])}"):
             raise InputError(
@@ -109,7 +130,9 @@ def _pyblossum_table(text: str) -> CsvTable:
         (rows if all(cells) and result.upper() in ("P", "NP") else skipped).append(row)
     if skipped:
         lines = ", ".join(str(line) for line, _ in skipped)
-        warn(f"these lines lack part of the projectile or a result, and are left out: {lines}.")
+        record.cautions.append(
+            f"these lines lack part of the projectile or a result, and are left out: {lines}."
+        )
     return CsvTable(table.separator, table.header_line, names, rows)
 
 

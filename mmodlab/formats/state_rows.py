@@ -10,14 +10,13 @@ import numpy as np
 from mmodlab.arrays import Array
 from mmodlab.errors import InputError
 from mmodlab.formats.csv_columns import cell_number
+from mmodlab.formats.left_out import Line
 from mmodlab.formats.record import Record
 from mmodlab.formats.time_scales import utc_date
 from mmodlab.orbits.states import COLUMN_RANGES, States
 
 MOST_STATES = 2_000_000  # nearly four years at one a minute
 FETCH_AGAIN = "Download or export the file again."
-
-Line = tuple[int, str]  # its number and its text
 
 
 @dataclass(frozen=True)

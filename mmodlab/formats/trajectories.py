@@ -5,9 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from mmodlab.errors import InputError, listed, located
+from mmodlab.errors import InputError, located, warn
 from mmodlab.formats import horizons, mem_states, oem
-from mmodlab.formats.csv_columns import SEPARATORS, column_name, find_table, point_out_unused
+from mmodlab.formats.csv_columns import column_name, find_table, unused_columns
+from mmodlab.formats.csv_rows import SEPARATORS
 from mmodlab.formats.files import PathLike, decode, existing_file
 from mmodlab.formats.record import Record
 from mmodlab.formats.state_rows import StateRows, check_count
@@ -94,9 +95,10 @@ def _parse(text: str, file: Path, record: Record) -> States:
 
 def _read_csv(text: str, record: Record) -> States:
     check_count(text.count("\n") - 1)
-    table = find_table(text, COLUMN_RANGES)
+    table = find_table(text, COLUMN_RANGES, record)
     record.notes.append("CSV table of states.")
-    if unused := point_out_unused(table, COLUMN_RANGES):
-        record.notes.append(f"These columns are not used: {listed(unused)}.")
+    for sentence in unused_columns(table, COLUMN_RANGES):  # no other column can alter a state
+        warn(sentence)
+        record.notes.append(sentence[0].upper() + sentence[1:])
     columns = table.numbers(COLUMN_RANGES)
     return StateRows(np.array(table.lines), np.column_stack([*columns.values()])).states()

@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from mmodlab.arrays import Array
-from mmodlab.errors import InputError, located, warn
-from mmodlab.formats.csv_columns import find_table, point_out_unused
-from mmodlab.formats.files import PathLike, decode, read_bytes
+from mmodlab.errors import InputError, located
+from mmodlab.formats.csv_columns import has_column, read_columns
+from mmodlab.formats.files import PathLike, decode, existing_file
+from mmodlab.formats.record import Record
 from mmodlab.parameters import Range
 from mmodlab.reentry.population import LATITUDES_DEG, PopulationTable, band_areas_km2
 
@@ -16,42 +17,41 @@ UNEVENNESS = 0.01  # of a band's width
 
 
 def read_population(path: PathLike) -> PopulationTable:
-    """Read south_deg and north_deg, or the latitude_deg of even bands' middles; and people, or
-    people_per_km2.
+    """Read a CSV file of people by latitude.
+
+    Parameters
+    ----------
+    path : path
+        A file with the columns south_deg and north_deg, or the latitude_deg of the middles of
+        even bands; and people, or people_per_km2.
+
+    Returns
+    -------
+    PopulationTable
+        Its `source.cautions` name any row of data that was left out, and results keep them.
     """
+    record = Record()
     with located(path):
-        content, source = read_bytes(path)
-        text = decode(content)
-        has_edges = "south" in text.lower() and not _has_column(text, "latitude_deg")
+        text = decode(record.read(path))
+        has_edges = "south" in text.lower() and not has_column(text, "latitude_deg")
         places = ("south_deg", "north_deg") if has_edges else ("latitude_deg",)
-        amount = "people_per_km2" if _has_column(text, "people_per_km2") else "people"
+        amount = "people_per_km2" if has_column(text, "people_per_km2") else "people"
         wanted = {**dict.fromkeys(places, LATITUDES_DEG), amount: Range(at_least=0)}
-        found = find_table(text, wanted)
-        point_out_unused(found, wanted)
-        *latitudes_deg, amounts = map(np.array, found.numbers(wanted).values())
+        *latitudes_deg, amounts = map(np.array, read_columns(text, wanted, record).values())
         south_deg, north_deg = latitudes_deg if has_edges else _edges_deg(latitudes_deg[0])
         # Made here to check the bands, before they divide.
         bands = PopulationTable(south_deg=south_deg, north_deg=north_deg, people_per_km2=amounts)
         areas_km2 = band_areas_km2(south_deg, north_deg)
         densities_km2 = amounts / areas_km2 if amount == "people" else amounts
         if not WORLD_PEOPLE[0] < (everyone := densities_km2 @ areas_km2) < WORLD_PEOPLE[1]:
-            doubt = (
+            record.cautions.append(
                 f"the table adds up to {everyone:.3g} people, where the world has 8e9. Count "
                 "single people, and take a density over land and sea together."
             )
-            warn(doubt)
-            source = replace(source, cautions=(doubt,))
+        source = record.close(existing_file(path))
     population = replace(bands, people_per_km2=densities_km2)
     population._read_from(source)
     return population
-
-
-def _has_column(text: str, name: str) -> bool:
-    try:
-        find_table(text, [name])
-    except InputError:
-        return False
-    return True
 
 
 def _edges_deg(middles_deg: Array) -> tuple[Array, Array]:

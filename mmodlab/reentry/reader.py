@@ -26,9 +26,19 @@ OTHER_NAMES = {"tau": "oxidation_efficiency", "objects": "parts", "parent": "ins
 
 
 def load_case(name_or_path: PathLike, materials: Sequence[Material] = ()) -> Case:
-    """Read a .toml case, a spreadsheet of parts saved as CSV, or the sample `euve`.
+    """Read a reentry case.
 
-    Its parts may name `materials`, besides the built-in ones and the file's own.
+    Parameters
+    ----------
+    name_or_path : str or path
+        A .toml case, a spreadsheet of parts saved as CSV, or the sample `"euve"`.
+    materials : sequence of Material, optional
+        Materials that its parts may name, besides the built-in ones and the file's own.
+
+    Returns
+    -------
+    Case
+        Its results keep every warning that its files gave, such as of a row that was left out.
     """
     path = _path_of(name_or_path)
     own = tuple(materials)
@@ -42,13 +52,15 @@ def load_case(name_or_path: PathLike, materials: Sequence[Material] = ()) -> Cas
         for one in given:
             warnings.warn(one.message, stacklevel=2)
     said = [str(one.message) for one in given if one.category is UserWarning]
-    return case._cautioned(_to_keep(said, case, path.parent))
+    return case._cautioned(_to_keep(said, case, path))
 
 
-def _to_keep(said: list[str], case: Case, folder: Path) -> list[str]:
+def _to_keep(said: list[str], case: Case, path: Path) -> list[str]:
     """Without the folder, and without those that the population table keeps for itself."""
     source = None if isinstance(case.population, str) else case.population.source
-    kept = [one for one in said if not (source and one.endswith(source.cautions))]
+    place, cautions = f"{path}: population: ", source.cautions if source else ()
+    kept = [one for one in said if not (one.startswith(place) and one.endswith(cautions))]
+    folder = path.parent
     return [one.replace(f"{folder}{os.sep}", "") for one in kept] if folder.name else kept
 
 

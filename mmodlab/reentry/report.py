@@ -13,6 +13,7 @@ from mmodlab.reentry.results import AREA_LIMIT_M2, CASUALTY_LIMIT
 from mmodlab.summary import Summary
 
 CLOSE_MARGINS = (0.8, 1.2)  # the two heating rules differ by about this much on compact parts
+WHOLE_SHARE = 0.9  # of the parent's mass: parts that weigh this much count as all of it
 COLUMNS = (
     "quantity",
     "material",
@@ -93,8 +94,8 @@ class Verdict(Summary):
             ("Casualty area", self._area()),
             ("Population", self._population()),
             ("Expected casualties", f"{self.expected_casualties:.2e} ({self._odds()})"),
-            (f"Limit of {AREA_LIMIT_M2:g} m²", _ruling(self.meets_area_limit)),
-            (f"Limit of {odds(CASUALTY_LIMIT)}", _ruling(self.meets_casualty_limit)),
+            (f"Limit of {AREA_LIMIT_M2:g} m²", self._ruling(self.meets_area_limit)),
+            (f"Limit of {odds(CASUALTY_LIMIT)}", self._ruling(self.meets_casualty_limit)),
             *[("Close calls", close)] * bool(self.close_calls),
             *(("Model", note) for note in self.model_notes),
             *(("Warning", warning) for warning in self.warnings),
@@ -120,9 +121,12 @@ class Verdict(Summary):
     def _odds(self) -> str:
         return odds(self.expected_casualties) if self.expected_casualties < 0.5 else "likely"
 
-
-def _ruling(is_met: bool) -> str:
-    return "PASS" if is_met else "FAIL"
+    def _ruling(self, is_met: bool) -> str:
+        """A pass says nothing of the mass that is in no part."""
+        share = self.assessed_mass_kg / self.parent_mass_kg
+        if is_met and share < WHOLE_SHARE:
+            return f"PASS, for the listed parts only ({rounded(100 * share)} % of the mass)"
+        return "PASS" if is_met else "FAIL"
 
 
 def verdict(result: xr.Dataset) -> Verdict:

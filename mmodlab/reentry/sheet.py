@@ -1,13 +1,14 @@
 """A spreadsheet of parts, saved as CSV."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import fields
 from typing import Any, NamedTuple
 
-from mmodlab.errors import InputError, located, unknown, warn
-from mmodlab.formats.files import PathLike, decode, read_bytes
+from mmodlab.errors import InputError, located, unknown
+from mmodlab.formats.files import PathLike, decode, existing_file
+from mmodlab.formats.left_out import named_lines
+from mmodlab.formats.record import Record
 from mmodlab.parameters import built, folded
 from mmodlab.reentry.layers import strata
 from mmodlab.reentry.materials import Material
@@ -15,9 +16,9 @@ from mmodlab.reentry.motion import Entry
 from mmodlab.reentry.outline import SIZE_KEYS
 from mmodlab.reentry.parts import ALL_SIZE_KEYS, InnerMaterial, Parent, Part, clean_shape
 from mmodlab.reentry.sheet_columns import Cells, read_rows
+from mmodlab.reentry.sheet_totals import without_totals
 
 OUTERMOST = "0"  # what DAS gives as the parent of the spacecraft itself
-TOTAL = re.compile(r"\b((sub)?totals?|sum)\b", re.IGNORECASE)
 ZERO_MEANS_NONE = (*ALL_SIZE_KEYS, "thickness_m", "inner_thickness_m", "release_altitude_km")
 # A size that a shape does not take, and the one that it stands for in a column that shapes share.
 STANDS_FOR = {
@@ -36,15 +37,15 @@ class Sheet(NamedTuple):
 
 
 def read_sheet(path: PathLike, materials: Sequence[Material]) -> Sheet:
+    record = Record()
     with located(path):
-        every = read_rows(decode(read_bytes(path)[0]))
-        every = {line: row for line, row in every.items() if not _is_empty_or_total(row)}
-        rows = {line: row for line, row in every.items() if _is_part(line, row)}
-        if not rows:
-            raise InputError("there are no parts under the column names. Add some.")
+        filled, commented_housings = read_rows(decode(record.read(path)), record)
+        every = without_totals(filled, record)
+        rows = {line: row for line, row in every.items() if _is_part(line, row, record)}
+        _check_some_count(rows, filled, commented_housings)
         inclination_deg = _inclination_deg(rows)
         housings = _past_skipped(_housing_lines(every), rows)
-        top = _spacecraft_line(every, housings)
+        top = _spacecraft_line(every, housings, record)
         names = _distinct_names(rows)
         parts, parent = [], None
         for line, row in rows.items():
@@ -55,27 +56,46 @@ def read_sheet(path: PathLike, materials: Sequence[Material]) -> Sheet:
                 inside = None if housings[line] in (None, top) else names[housings[line] or 0]
                 parts.append(_part({**row, "name": names[line], "inside": inside}))
                 strata(parts[-1], materials)  # so that an unknown material is told with its line
+        record.close(existing_file(path))
     return Sheet(parts, parent, None if top is None else names[top], inclination_deg)
 
 
-def _is_empty_or_total(row: Cells) -> bool:
-    is_described = row.keys() & {"shape", "material"}
-    return not is_described and (not row or any(TOTAL.search(str(one)) for one in row.values()))
+def _check_some_count(
+    rows: dict[int, Cells], filled: dict[int, Cells], commented_housings: list[str]
+) -> None:
+    """With its parts all left out, a spacecraft would be flown as one lump, and might pass."""
+    if not rows:
+        place = f"{named_lines(list(filled))}: " if filled else ""
+        raise InputError(
+            f"{place}there are no parts under the column names. Add some: a heading, a total, a "
+            "comment and a quantity of 0 do not count."
+        )
+    line, row = next(iter(rows.items()))
+    if len(rows) > 1 or _label(row.get("inside", "")) != OUTERMOST:
+        return
+    zeroed = [one.get("inside", "") for one in filled.values() if one.get("quantity") == 0]
+    if any(_label(housing) != OUTERMOST for housing in zeroed + commented_housings):
+        raise InputError(
+            f"line {line}: {row['name']!r} is the whole spacecraft, and all of its parts are "
+            "commented out or have a quantity of 0. Put some back, or empty its cell under "
+            "'inside' to fly it as one part."
+        )
 
 
-def _is_part(line: int, row: Cells) -> bool:
+def _is_part(line: int, row: Cells, record: Record) -> bool:
     if not row.keys() & {"shape", "material"}:
         if row.keys() - {"name", "row", "inside", "quantity"} or row.get("quantity", 1) != 1:
             raise InputError(
                 f"line {line}: the shape and the material are empty. Give them, or remove the row "
                 "if it only sums up others."
             )
-        warn(f"line {line} is skipped as a heading: {row.get('name') or row.get('row', '')!r}.")
+        heading = row.get("name") or row.get("row", "")
+        record.cautions.append(f"line {line} is skipped as a heading: {heading!r}.")
         return False
     if "name" not in row:
         raise InputError(f"line {line}: the name is empty. Give one.")
     if row.get("quantity") == 0:
-        warn(f"line {line} is skipped, since its quantity is 0: {row['name']!r}.")
+        record.cautions.append(f"line {line} is skipped, since its quantity is 0: {row['name']!r}.")
     return row.get("quantity") != 0
 
 
@@ -135,16 +155,24 @@ def _label(cell: str) -> str:
     return whole if whole.isdigit() and not decimals.strip("0") else folded(cell)
 
 
-def _spacecraft_line(rows: dict[int, Cells], housings: dict[int, int | None]) -> int | None:
+def _spacecraft_line(
+    rows: dict[int, Cells], housings: dict[int, int | None], record: Record
+) -> int | None:
     """The one row that is inside 0. Where several are, 0 only means that they have no housing."""
     marked = [line for line, row in rows.items() if _label(row.get("inside", "")) == OUTERMOST]
     outer = [line for line, housing in housings.items() if housing is None]
     if len(housings) < 2:
         return None
     if len(marked) == 1 and marked[0] in outer:
+        if len(outer) > 1 and "material" in rows[marked[0]]:
+            record.cautions.append(
+                f"line {marked[0]} is not assessed: the 0 under 'inside' makes "
+                f"{rows[marked[0]]['name']!r} the whole spacecraft. If it is a part, empty that "
+                "cell. If it is the spacecraft, empty its material."
+            )
         return marked[0]
     if len(outer) == 1:
-        warn(
+        record.cautions.append(
             f"every part is inside {rows[outer[0]]['name']!r}, which is heated like any housing. "
             "If it is the whole spacecraft, give it 0 under 'inside'."
         )

@@ -3,11 +3,13 @@
 import difflib
 import math
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
-from mmodlab.errors import InputError, listed, warn
-from mmodlab.formats.csv_columns import CsvTable, column_name, find_table, point_out_unused
+from mmodlab.errors import InputError, listed
+from mmodlab.formats.csv_columns import CsvTable, column_name, find_table, unused_columns
+from mmodlab.formats.left_out import NUMBER, name_rows
 from mmodlab.formats.meshes import METRES_PER_UNIT
+from mmodlab.formats.record import Record
 from mmodlab.parameters import Range, folded
 
 LENGTHS = {**METRES_PER_UNIT, "inch": 0.0254, "inches": 0.0254}
@@ -44,12 +46,16 @@ LIKENESS = 0.8  # of a column's name to one that is missing, for it to be taken 
 Cells = dict[str, Any]
 
 
-def read_rows(text: str) -> dict[int, Cells]:
-    """By line, the cells that are filled, with numbers in their keys' units."""
-    table = _with_units_row(find_table(text, REQUIRED, _required_renamed))
+class SheetRows(NamedTuple):
+    cells: dict[int, Cells]  # by line, those that are filled, with numbers in their keys' units
+    commented_housings: list[str]  # what each row that is commented out has under 'inside'
+
+
+def read_rows(text: str, record: Record) -> SheetRows:
+    table = _with_units_row(find_table(text, REQUIRED, record, _required_renamed))
     chosen = {key: found for key in COLUMNS if (found := _column_for(key, table.names))}
     _check_numbering(table, chosen)
-    _point_out_doubts(table, chosen)
+    _point_out_doubts(table, chosen, record)
     table = replace(table, rows=[(line, list(map(_tidy, row))) for line, row in table.rows])
     numeric = {name: Range() for key, (name, _) in chosen.items() if COLUMNS[key][1]}
     numbers = table.numbers(numeric, optional=numeric)
@@ -63,7 +69,19 @@ def read_rows(text: str) -> dict[int, Cells]:
             ]
         for row, cell in zip(rows.values(), cells, strict=True):
             row |= {} if cell is None else {key: cell}
-    return rows
+    unread = [(line, ", ".join(filter(None, row))) for line, row in table.rows if not rows[line]]
+    name_rows(
+        record,
+        [one for one in unread if one[1]],
+        "is skipped, since only unused columns are filled",
+        "are skipped, since only unused columns are filled",
+        "A part needs a name, a material and a shape.",
+    )
+    place = table.names.index(chosen["inside"][0]) if "inside" in chosen else len(table.names)
+    return SheetRows(
+        {line: row for line, row in rows.items() if row},
+        ["".join(row[place : place + 1]) for _, row in table.commented],
+    )
 
 
 def _tidy(cell: str) -> str:
@@ -97,7 +115,8 @@ def _with_units_row(table: CsvTable) -> CsvTable:
     """Joins a row of units, if there is one, to the names above it."""
     units = [column_name(cell) for cell in table.rows[0][1]]
     known = {*LENGTHS, *MASSES, "km", "deg"}
-    if table.texts("shape")[0].strip("-–") or not known & set(units):
+    has_numbers = any(map(NUMBER.fullmatch, table.rows[0][1]))
+    if table.texts("shape")[0].strip("-–") or has_numbers or not known & set(units):
         return table
     units += [""] * len(table.names)
     names = [
@@ -120,7 +139,7 @@ def _check_numbering(table: CsvTable, chosen: dict[str, tuple[str, str]]) -> Non
             )
 
 
-def _point_out_doubts(table: CsvTable, chosen: dict[str, tuple[str, str]]) -> None:
+def _point_out_doubts(table: CsvTable, chosen: dict[str, tuple[str, str]], record: Record) -> None:
     known = {*(name for name, _ in chosen.values()), *HARMLESS.split()}
     for name in (name for name in table.names if name and name not in known):
         if meant := _likely_key(name, [key for key in COLUMNS if key not in chosen]):
@@ -130,7 +149,7 @@ def _point_out_doubts(table: CsvTable, chosen: dict[str, tuple[str, str]]) -> No
                 f"line {table.header_line}: is the column {name!r} meant as {meant!r}? If so, "
                 f"name it that; if not, name it 'notes' or remove it.{in_units}"
             )
-    point_out_unused(table, known)
+    record.cautions += unused_columns(table, known)
     unitless = {
         name: key.rpartition("_")[2]
         for key, (name, unit) in chosen.items()
@@ -138,7 +157,9 @@ def _point_out_doubts(table: CsvTable, chosen: dict[str, tuple[str, str]]) -> No
     }
     if unitless and "thermal_mass" not in unitless:  # DAS's own file is in kg and m
         assumed = ", ".join(f"{name} in {unit}" for name, unit in unitless.items())
-        warn(f"some columns give no unit, and are read as: {assumed}. Name them as in 'Mass (kg)'.")
+        record.cautions.append(
+            f"some columns give no unit, and are read as: {assumed}. Name them as in 'Mass (kg)'."
+        )
 
 
 def _likely_key(name: str, missing: list[str]) -> str | None:

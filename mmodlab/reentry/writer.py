@@ -8,18 +8,33 @@ from mmodlab.errors import InputError, located
 from mmodlab.formats import toml
 from mmodlab.formats.files import PathLike, check_destination, replacing
 from mmodlab.parameters import Parameters
+from mmodlab.reentry.cautions import input_cautions
 from mmodlab.reentry.definition import Definition
 
 CASE_FORMAT = 1
 
 
 def save_case(case: Definition, path: PathLike) -> None:
-    """Write one TOML file that holds it all: parts from a spreadsheet, and a population table."""
+    """Write a case as one TOML file, with the parts of its spreadsheet and its population table.
+
+    Parameters
+    ----------
+    case : Case
+        Any warnings that its files gave, such as of rows left out, are written as comments.
+    path : path
+        A name that ends in .toml.
+    """
+    remarks = "".join(f"# Warning: {_printable(one)}\n" for one in input_cautions(case))
     with located(path):
         if check_destination(path).suffix.lower() != ".toml":
             raise InputError("a case is saved as TOML. Give a name that ends in .toml.")
         with replacing(path) as temporary:
-            temporary.write_text(case_text(case), encoding="utf-8")
+            temporary.write_text(remarks + case_text(case), encoding="utf-8")
+
+
+def _printable(text: str) -> str:
+    """A control character would end a comment, or make it invalid."""
+    return "".join(one if one.isprintable() else " " for one in text)
 
 
 def case_text(case: Definition) -> str:
