@@ -67,7 +67,7 @@ def test_other_geometry_is_never_taken_for_it(cache):
 def test_a_damaged_entry_is_rebuilt(cache, damage, no_rays):
     cube = study([box()], isotropic())
     expected = total(cube)
-    (entry,) = cache.iterdir()
+    entry = max(cache.iterdir(), key=lambda file: file.stat().st_size)
     entry.write_bytes(damage(entry.read_bytes()))
     scene_of.cache_clear()
     assert total(cube) == expected
@@ -108,7 +108,7 @@ def test_the_longest_unused_go_first_and_other_files_never(tmp_path):
     store, arrays = ArrayStore(tmp_path, "maker", 20_000), {"a": np.arange(1000.0)}
     (tmp_path / "mine.mmodlab").write_bytes(bytes(99_999))
     abandoned = tmp_path / f"{'0' * 64}.mmodlab.{'0' * 32}"
-    abandoned.touch()
+    abandoned.write_bytes(bytes(5000))
     for key in ("first", "second"):
         store.put(key, arrays)
     for file in tmp_path.iterdir():

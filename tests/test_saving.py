@@ -56,13 +56,13 @@ def test_loaded_result_gives_the_same_verdict_and_table(tmp_path, small):
     ],
 )
 def test_failed_save_keeps_the_earlier_file(tmp_path, monkeypatch, small, fault, raised):
-    def write_half(dataset, path, **options):
-        Path(path).write_bytes(b"half")
+    def write_half(path, content):
+        path.write_text("half")
         raise fault
 
     mm.save(small.run(), tmp_path / "result.nc")
     earlier = (tmp_path / "result.nc").read_bytes()
-    monkeypatch.setattr(xr.Dataset, "to_netcdf", write_half)
+    monkeypatch.setattr(Path, "write_bytes", write_half)
     with pytest.raises(raised):
         mm.save(small.run(), tmp_path / "result.nc")
     assert {file.name: file.read_bytes() for file in tmp_path.iterdir()} == {"result.nc": earlier}
@@ -72,6 +72,9 @@ def test_what_cannot_be_saved_is_refused(tmp_path, small):
     (tmp_path / "study.toml").write_text("mine")
     for content, name, message in (
         (small.run().assign_attrs(extra={"a": 1}), "result.nc", "NetCDF cannot hold"),
+        (small.run().assign_attrs(checked=True), "result.nc", "NetCDF cannot hold"),
+        (small.run().assign_attrs(reviewer=None), "result.nc", "NetCDF cannot hold"),
+        (small.run().assign_attrs(CLASS="A"), "result.nc", "NetCDF cannot hold"),
         (small, "result.nc", "save_study"),
         (small.run(), "nowhere/result.nc", "does not exist"),
         (small.run(), "study.toml", "ends in .nc"),

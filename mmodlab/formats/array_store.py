@@ -4,20 +4,20 @@ import hashlib
 import io
 import os
 import re
-import time
-import uuid
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
 from mmodlab.arrays import Array
+from mmodlab.formats.unfinished import clear_abandoned, unfinished_file
 
 SUFFIX = ".mmodlab"
-OWN_NAME = re.compile(r"[0-9a-f]{64}\.mmodlab(\.[0-9a-f]{32})?")  # no other file is ever removed
-ABANDONED_S = 3600  # a file that is still unfinished by then was left by a killed process
+# No other file is removed to make room. The longer name is an earlier version's unfinished entry.
+OWN_NAME = re.compile(r"[0-9a-f]{64}\.mmodlab(\.[0-9a-f]{32})?")
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class ArrayStore:
         if self.most_bytes is not None and 32 + content.getbuffer().nbytes > self.most_bytes:
             return
         self.folder.mkdir(parents=True, exist_ok=True)
-        unfinished = file.with_name(f"{file.name}.{uuid.uuid4().hex}")
+        unfinished = unfinished_file(self._cleared_folder)
         try:
             with unfinished.open("wb") as opened:
                 opened.write(_checksum(file, content.getbuffer()))
@@ -61,6 +61,12 @@ class ArrayStore:
             unfinished.unlink(missing_ok=True)
         if self.most_bytes is not None:
             self._shrink_to(self.most_bytes)
+
+    @cached_property
+    def _cleared_folder(self) -> Path:
+        """Cleared once, and not for each of a sweep's thousands of cases."""
+        clear_abandoned(self.folder)
+        return self.folder
 
     def _file(self, key: str) -> Path:
         return self.folder / (hashlib.sha256(f"{self.maker} {key}".encode()).hexdigest() + SUFFIX)
@@ -72,10 +78,7 @@ class ArrayStore:
             for entry in filter(lambda one: OWN_NAME.fullmatch(one.name), entries):
                 with suppress(OSError):  # another process may remove it first
                     status = entry.stat()
-                    if entry.name.endswith(SUFFIX):
-                        found.append((status.st_mtime_ns, status.st_size, entry.name))
-                    elif time.time() - status.st_mtime > ABANDONED_S:
-                        (self.folder / entry.name).unlink()
+                    found.append((status.st_mtime_ns, status.st_size, entry.name))
         for _, size, name in sorted(found, reverse=True):
             most_bytes -= size
             if most_bytes < 0:

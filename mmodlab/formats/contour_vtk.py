@@ -31,14 +31,17 @@ def write_contour(contour: xr.Dataset, path: PathLike) -> None:
     for name, value in contour.attrs.items():
         mesh.GetFieldData().AddArray(_text_array(name, np.array([str(value)])))
     writer: Any = vtkXMLPolyDataWriter()
-    if Path(path).suffix.lower() == ".vtk":
+    if is_legacy := Path(path).suffix.lower() == ".vtk":
         writer = vtkPolyDataWriter()
         writer.SetFileTypeToBinary()
     writer.SetInputData(mesh)
+    # In memory: on a full disk VTK prints pages of errors, and never says that it is full.
+    writer.WriteToOutputStringOn()
     with replacing(path) as temporary:
-        writer.SetFileName(str(temporary))
         if not writer.Write() or writer.GetErrorCode():
             raise OSError("VTK could not write it")
+        content = writer.GetOutputStdString() if is_legacy else writer.GetOutputString()
+        temporary.write_bytes(content.encode() if isinstance(content, str) else content)
 
 
 def polygons(corners_m: Array) -> "pv.PolyData":

@@ -6,13 +6,14 @@ import os
 import re
 import shutil
 import unicodedata
-import uuid
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 
 from mmodlab.arrays import Source
-from mmodlab.errors import InputError, nearest_name, warn
+from mmodlab.errors import InputError, located, nearest_name, warn
+from mmodlab.formats.unfinished import clear_abandoned, unfinished_file
 
 PathLike = str | os.PathLike[str]
 HEAD_BYTES = 20_000
@@ -186,7 +187,8 @@ def check_destination(path: PathLike) -> Path:
 def replacing(path: PathLike) -> Iterator[Path]:
     """Yield a temporary path, which takes the place of `path` only once it is complete."""
     file = check_destination(path)
-    temporary = file.with_name(f".{uuid.uuid4().hex}.tmp")
+    clear_abandoned(file.parent)  # first, since they may be what fills the disk
+    temporary = unfinished_file(file.parent)
     try:
         yield temporary
         with temporary.open("rb+") as written:
@@ -200,4 +202,35 @@ def replacing(path: PathLike) -> Iterator[Path]:
             "Check that the disk has room and that no other program has the file open."
         ) from error
     finally:
-        temporary.unlink(missing_ok=True)
+        with suppress(OSError):
+            temporary.unlink()
+
+
+def keep_together(contents: Mapping[str, bytes], wanted: Path) -> Path:
+    """Write files into one folder, and return that folder. No file is ever replaced.
+
+    The folder is `wanted`, unless that holds another version of one of the files, such as a copy
+    that has been edited. It is then `wanted` with the first number after its name that is free.
+    """
+    with located(wanted):
+        try:
+            names = (f"{wanted.name}-{n}" if n > 1 else wanted.name for n in count(1))
+            folder = next(one for one in map(wanted.with_name, names) if _can_hold(one, contents))
+            for name, content in contents.items():
+                if not (file := folder / name).exists():
+                    file.parent.mkdir(parents=True, exist_ok=True)
+                    with replacing(file) as temporary:
+                        temporary.write_bytes(content)
+        except OSError as error:
+            raise InputError(
+                f"cannot be made ({error.strerror}). Work in a folder of your own, on a disk that "
+                "has room."
+            ) from error
+    return folder
+
+
+def _can_hold(folder: Path, contents: Mapping[str, bytes]) -> bool:
+    return all(
+        not (folder / name).exists() or (folder / name).read_bytes() == content
+        for name, content in contents.items()
+    )

@@ -1,5 +1,6 @@
 """Results on disk, as NetCDF-4."""
 
+import io
 import os
 
 import xarray as xr
@@ -22,7 +23,20 @@ def check_result_destination(path: PathLike) -> None:
 
 
 def save(result: xr.Dataset | xr.DataArray, path: PathLike) -> None:
-    """Save a result, cube or contour. An earlier file is replaced only by a complete new one."""
+    """Save a result, cube or contour as NetCDF-4.
+
+    Parameters
+    ----------
+    result : xarray.Dataset or xarray.DataArray
+        What to save. `load` gives it back unchanged.
+    path : str or path-like
+        A name that ends in .nc. An earlier file is replaced only by a complete new one.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written, as on a full disk. Any earlier file is then unchanged.
+    """
     if isinstance(result, str | os.PathLike):
         raise InputError("the result comes first and the path second: save(result, path).")
     check_result_destination(path)
@@ -38,17 +52,36 @@ def save(result: xr.Dataset | xr.DataArray, path: PathLike) -> None:
                 "a study is saved with save_study."
             )
         dataset = dataset.assign_attrs({FORMAT_ATTRIBUTE: RESULT_FORMAT}).drop_encoding()
-        compressed = {
-            name: {"zlib": True, "complevel": 1} for name in dataset if dataset[name].size > 1000
-        }
+        content = _as_netcdf(dataset)
         with replacing(path) as temporary:
-            try:
-                dataset.to_netcdf(temporary, engine="h5netcdf", encoding=compressed)
-            except (TypeError, ValueError, NotImplementedError) as error:
-                raise InputError(
-                    f"NetCDF cannot hold something that was added to this result ({error}). "
-                    "Remove it; any earlier file is unchanged."
-                ) from error
+            temporary.write_bytes(content)
+
+
+def _as_netcdf(dataset: xr.Dataset) -> memoryview:
+    """Made in memory, because HDF5 crashes the process when a disk fills up under it."""
+    import h5netcdf
+
+    compressed = {
+        name: {"zlib": True, "complevel": 1} for name in dataset if dataset[name].size > 1000
+    }
+    content = io.BytesIO()
+    try:
+        # Not to_netcdf: given a buffer, older versions of xarray write only NetCDF-3.
+        with h5netcdf.File(content, "w", decode_vlen_strings=True) as file:
+            store = xr.backends.H5NetCDFStore(file, mode="w")
+            dataset.compute().dump_to_store(store, encoding=compressed)
+    except (
+        AttributeError,  # an attribute with a name that NetCDF keeps for itself
+        NotImplementedError,
+        TypeError,
+        ValueError,
+        h5netcdf.CompatibilityError,
+    ) as error:
+        raise InputError(
+            f"NetCDF cannot hold something that was added to this result ({error}). "
+            "Remove it; any earlier file is unchanged."
+        ) from error
+    return content.getbuffer()
 
 
 def load(path: PathLike) -> xr.Dataset | xr.DataArray:
