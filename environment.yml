@@ -12,7 +12,7 @@ dependencies:
   - jupyterlab>=4.2
   - matplotlib>=3.9
   - numpy>=2.0
-  - pandas>=2.2
+  - pandas>=2.2.2
   - pillow>=10.1
   - platformdirs>=4.0
   - psutil>=6.0

@@ -1,6 +1,12 @@
 """The portable tracer against Embree, and against plain algebra where Embree is absent."""
 
+import json
+import os
+import re
+import subprocess
+import sys
 from importlib.util import find_spec
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -74,3 +80,46 @@ def test_spreading_over_the_grid_keeps_flux_and_direction():
     assert spread.sum(axis=0) == near(1, 1e-12)
     centres = spread.T @ sky_grid()[0]
     assert np.linalg.norm(np.cross(centres, directions), axis=1).max() < 1e-8
+
+
+RUN_TWICE = """
+import json, warnings
+import mmodlab as mm
+from builders import box, streams, study
+with warnings.catch_warnings(record=True) as caught:
+    warnings.simplefilter("always", UserWarning)
+    for size_m in (1, 2):
+        result = study([box((size_m,) * 3)], streams(0, 0)).run()
+said = [str(one.message) for one in caught if one.category is UserWarning]
+print(json.dumps([said, result["failures"].sum().item(), result.tracer, result.versions]))
+"""
+
+
+def run_with_broken_embree(folder, module, fault, tracer=""):
+    (folder / "embreex").mkdir()
+    (folder / "embreex" / "__init__.py").touch()
+    (folder / "embreex" / f"{module}.py").write_text(f"raise {fault}")
+    places = os.pathsep.join(map(str, [folder, Path(__file__).parent, *sys.path]))
+    environment = os.environ | {"PYTHONPATH": places, "MMODLAB_TRACER": tracer}
+    command = [sys.executable, "-c", RUN_TWICE]
+    return subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
+
+
+@pytest.mark.parametrize(
+    ("module", "fault"),
+    [
+        ("mesh_construction", "ImportError('DLL load failed')"),
+        ("__init__", "OSError('DLL load failed')"),
+    ],
+)
+def test_portable_tracer_steps_in_with_one_warning_where_embree_is_broken(tmp_path, module, fault):
+    printed = run_with_broken_embree(tmp_path, module, fault).stdout
+    (warning,), failures, tracer, versions = json.loads(printed)
+    assert "DLL load failed" in warning and "portable" in warning
+    assert failures == near(4, 1e-6)  # a face of 2 by 2 m, square to one particle per m²
+    assert tracer == "portable" and "embreex" not in versions
+
+
+def test_broken_embree_is_refused_where_it_was_asked_for(tmp_path):
+    run = run_with_broken_embree(tmp_path, "__init__", "ImportError('no DLL')", "embree")
+    assert re.search("InputError: .*MMODLAB_TRACER: .*fails to load .*no DLL", run.stderr)

@@ -1,13 +1,14 @@
 """Two ray tracers with one answer: Embree, and a portable one for where Embree has no wheel."""
 
 import os
+from functools import cache
 from importlib.util import find_spec
 from typing import Protocol
 
 import numpy as np
 
 from mmodlab.arrays import Array
-from mmodlab.errors import InputError, located
+from mmodlab.errors import InputError, located, warn
 from mmodlab.geometry.projection import crossings
 from mmodlab.parameters import clean_choice
 
@@ -76,11 +77,35 @@ TRACERS: dict[str, type[EmbreeTracer | PortableTracer]] = {
 
 
 def chosen_tracer() -> str:
-    """Embree where it is installed, unless MMODLAB_TRACER names a tracer."""
+    """Embree where it is installed and loads, unless MMODLAB_TRACER names a tracer."""
     has_embree = find_spec("embreex") is not None
+    if not (asked := os.environ.get("MMODLAB_TRACER")):
+        return _embree_if_it_loads() if has_embree else "portable"
     with located("environment variable MMODLAB_TRACER"):
-        asked = os.environ.get("MMODLAB_TRACER") or ("embree" if has_embree else "portable")
         name = clean_choice("tracer", asked, TRACERS)
         if name == "embree" and not has_embree:
             raise InputError("embreex is not installed. Install it, or unset the variable.")
+        if name == "embree" and (fault := _embree_fault()):
+            raise InputError(f"{fault} Install it again, or unset the variable.")
     return name
+
+
+@cache  # so that a process warns once
+def _embree_if_it_loads() -> str:
+    if fault := _embree_fault():
+        warn(
+            f"{fault} The portable ray tracer is used instead: it gives the same results, but "
+            "takes about ten times as long. Install embreex again, or set the environment "
+            "variable MMODLAB_TRACER to portable to silence this warning."
+        )
+    return "portable" if fault else "embree"
+
+
+@cache
+def _embree_fault() -> str | None:
+    """Why Embree cannot trace a ray here, if it cannot."""
+    try:
+        EmbreeTracer(np.eye(3)[None])
+    except Exception as error:  # a missing DLL is an ImportError, and another NumPy a ValueError
+        return f"embreex is installed, but fails to load ({type(error).__name__}: {error})."
+    return None

@@ -84,15 +84,16 @@ def name_rows(ax: Axes, names: Iterable[str]) -> Array:
 
 
 def legend_beside(ax: Axes, handles: Sequence[Any], labels: Iterable[str]) -> None:
+    names = [shortened(label, LONGEST_NAME) for label in labels]
     legend = ax.legend(
         handles,
-        [shortened(label, LONGEST_NAME) for label in labels],
+        [""] * len(names),  # matplotlib 3.9 drops an entry whose name starts with an underscore
         loc="upper left",
         bbox_to_anchor=(1, 1),
         frameon=False,
     )
-    for text in legend.get_texts():
-        text.set_parse_math(False)
+    for text, name in zip(legend.get_texts(), names, strict=False):
+        text.set(text=name, parse_math=False)
 
 
 def colour_bar_beside(ax: Axes, colours: ScalarMappable, label: str) -> None:
@@ -135,9 +136,9 @@ def check_answer(answer: Any, variable: str, function: str) -> None:
 
 def answer_title(ax: Axes, answer: xr.Dataset, *words: str | None) -> None:
     """With the class of consequence, if the answer is of one."""
-    ax.set_title(
-        ", ".join(filter(None, [*words, answer.attrs.get("consequence")])), parse_math=False
-    )
+    title = ", ".join(filter(None, [*words, answer.attrs.get("consequence")]))
+    gap = "\nNot all is assessed, so the risk may be higher" * ("not_assessed" in answer.attrs)
+    ax.set_title(title + gap, parse_math=False)
 
 
 def say_none(ax: Axes, words: str) -> None:
