@@ -4,6 +4,7 @@ import os
 import re
 from urllib.parse import urlsplit
 
+import matplotlib.pyplot as plt
 import numpy as np
 import psutil
 import pytest
@@ -197,3 +198,57 @@ def test_a_lessons_figure_follows_its_slider_and_its_answers_unfold(tmp_path):
         page.get_by_text("Answer", exact=True).first.click()
         expect(answer).to_be_visible()
         assert not red_text(page)
+
+
+# Runs code in a new subshell, which has a thread of its own, and gives the kernel's reply.
+IN_SUBSHELL = """async code => {
+  const kernel = jupyterapp.shell.currentWidget.sessionContext.session.kernel;
+  const subshell = kernel.clone();
+  await subshell.info;
+  subshell.subshellId = (await kernel.requestCreateSubshell({}).done).content.subshell_id;
+  return (await subshell.requestExecute({code}).done).content;
+}"""
+
+
+def run_in_subshell(page, code):
+    check = "import threading; assert threading.current_thread() is not threading.main_thread()"
+    reply = page.evaluate(IN_SUBSHELL, f"{check}\n{code}")
+    assert reply["status"] == "ok", reply
+
+
+def test_a_subshell_gets_the_pictures_that_the_controls_do(eev, tmp_path):
+    def expect_picture(expected):
+        settled_pixels(view, lambda now: np.abs(now - expected).mean() < 0.002)
+
+    with notebook_after_run_all(WORKBENCH, tmp_path) as page:
+        view, first = live_view(page)
+        choose(page, "View", "Model −X")
+        from_aft = after_change(view, first)
+        choose(page, "View", "Model +Y")
+        from_side = after_change(view, from_aft)
+
+        run_in_subshell(page, "app.view.look_from(180, 0); aft = app.view.figure()")
+        expect_picture(from_aft)
+        # A second panel, made there too. Its picture must be the same, and the first's unharmed.
+        run_in_subshell(
+            page,
+            """
+import numpy as np
+second = mm.widgets.ViewPanel(app.bench)
+second.look_from(180, 0)
+pictures = [one.axes[0].images[0].get_array() for one in (aft, second.figure())]
+assert np.array_equal(*pictures) and pictures[0].std() > 20
+second.close()
+app.bench.export("contour.png", figure="contour")
+app.view.look_from(90, 0)
+""",
+        )
+        expect_picture(from_side)
+        assert has_contour(plt.imread(tmp_path / "copies" / "contour.png"))
+        expect(page.locator(".mm-stale-flag")).to_be_hidden()
+        expect_numbers_of(page, eev)
+
+        run_in_subshell(page, "app.close()")
+        expect(view).to_have_count(0)
+        run_in_subshell(page, "assert mm.plots.contour(app.bench.contour()).images")
+        assert red_text(page) == []

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
+import numpy as np
 import pyvista as pv
 from trame.app import get_server
 from trame.ui.html import DivLayout
@@ -15,6 +16,8 @@ from trame.widgets import client, rca
 from trame_rca.encoders import RcaImageEncoder
 from trame_rca.rca import VtkRemoteControlledArea
 
+from mmodlab.arrays import Array
+from mmodlab.plots.drawing_thread import running_loop
 from mmodlab.plots.opengl import can_render
 
 SECRET = secrets.token_urlsafe(16)  # other users of a shared machine can reach loopback too
@@ -36,13 +39,6 @@ fetch(proxied + "index.html").then(reply => reply.ok, () => false).then(isProxie
   if (isProxied || isLocal) location.replace((isProxied ? proxied : direct) + page);
 });
 </script>"""
-
-
-def running_loop() -> asyncio.AbstractEventLoop | None:
-    try:
-        return asyncio.get_running_loop()
-    except RuntimeError:
-        return None
 
 
 def can_be_live() -> bool:
@@ -113,8 +109,11 @@ class LiveView:
             self._stream = None
 
 
-class _Window(VtkRemoteControlledArea):
-    """Passes the mouse on to VTK, and tells a click from a drag."""
+class _Window:
+    """Passes the mouse on to VTK, and tells a click from a drag.
+
+    It has the three members of trame-rca's RemoteControlledAreaProtocol.
+    """
 
     def __init__(
         self,
@@ -122,28 +121,31 @@ class _Window(VtkRemoteControlledArea):
         on_connect: Callable[[], None],
         on_click: Callable[[float, float], None],
     ) -> None:
-        super().__init__(plotter.render_window)
+        self._area = VtkRemoteControlledArea(plotter.render_window)
         self.stream: Any = None
         self.is_closed = False
-        self._plotter = plotter  # keeps it alive, where the caller does not
+        self._plotter: Any = plotter  # keeps it alive, where the caller does not
         self._on_connect, self._on_click = on_connect, on_click
         self._pressed_at: tuple[float, float] | None = None
 
-    def _render(self) -> None:
-        if not self.is_closed:
-            super()._render()
+    @property
+    def img_cols_rows(self) -> tuple[Array, int, int]:
+        if self.is_closed:  # trame may still ask for one more picture
+            return np.full((1, 1, 3), 255, np.uint8), 1, 1
+        return self._area.img_cols_rows
 
     def process_resize_event(self, width: int, height: int) -> None:
-        if min(width, height) > 20:  # a hidden frame has no size
-            super().process_resize_event(width, height)
-            self._vtk_render_window.SetDPI(round(72 * self.stream.scale_factor))
+        if not self.is_closed and min(width, height) > 20:  # a hidden frame has no size
+            self._area.process_resize_event(width, height)
+            self._plotter.render_window.SetDPI(round(72 * self.stream.scale_factor))
             self._on_connect()
 
     def process_interaction_event(self, event: dict[str, Any]) -> None:
         kind = event["type"]
-        if "Key" in kind:  # VTK's shortcuts would close the window, or turn it to wireframe
+        # VTK's shortcuts would close the window, or turn it to wireframe.
+        if self.is_closed or "Key" in kind:
             return
-        super().process_interaction_event(event)
+        self._area.process_interaction_event(event)
         if kind == "LeftButtonPress":
             self._pressed_at = (event["x"], event["y"])
         elif self._pressed_at is not None and "x" in event:
@@ -152,7 +154,7 @@ class _Window(VtkRemoteControlledArea):
                 self._pressed_at = None
             elif kind == "LeftButtonRelease":
                 self._pressed_at = None
-                self._on_click(*self._iren.GetEventPosition())
+                self._on_click(*self._plotter.iren.get_event_position())
 
 
 @cache

@@ -17,7 +17,7 @@ from threadpoolctl import ThreadpoolController
 from mmodlab.bench.watched import Followed
 from mmodlab.errors import InputError
 from mmodlab.parallel import progress_to
-from mmodlab.plots.live_view import running_loop
+from mmodlab.plots.drawing_thread import running_loop
 
 if TYPE_CHECKING:
     from mmodlab.widgets.controls import Message
@@ -115,6 +115,8 @@ class Link(Generic[Followed]):
                 message.clear()
                 with message.reporting(), warnings.catch_warnings(record=True) as caught:
                     warnings.simplefilter("always", UserWarning)
+                    # Some libraries' are UserWarnings too, and say nothing of the user's study.
+                    warnings.simplefilter("ignore", DeprecationWarning)
                     said = action()
                     words = [said] if isinstance(said, str) else []
                     message.tell(" ".join([*words, *{str(one.message): 0 for one in caught}]))

@@ -13,6 +13,7 @@ from mmodlab.bench.figures import contour_looks, report_axes
 from mmodlab.plots.contour_3d import ContourScene, hidden_plotter, riskiest_view_deg
 from mmodlab.plots.contour_colours import ColouredFaces, coloured_faces
 from mmodlab.plots.contour_picture import label_picture, paint_flat, rendered
+from mmodlab.plots.drawing_thread import DrawingThread, on_main_thread
 from mmodlab.plots.live_view import NOT_CONNECTED, QUALITY, SHARPNESS, LiveView, can_be_live
 from mmodlab.plots.opengl import NO_OPENGL, can_render
 from mmodlab.widgets import markup
@@ -40,19 +41,35 @@ class ViewPanel(Panel):
     """The contour on the spacecraft. Until a browser connects, or without OpenGL, it is still."""
 
     _drawing_turn = 0
+    _faces: ColouredFaces | None = None
     _scene: Any = None  # a ContourScene, given OpenGL
     _live: Any = None  # a LiveView, given a kernel too
 
     def look_from(self, azimuth_deg: float, elevation_deg: float) -> None:
-        """Turn the camera to the model, from a direction in the model's frame."""
-        self._view_deg = (azimuth_deg, elevation_deg)
-        if self._faces is not None:
-            if self._scene is not None:
-                self._scene.look_from(self._view_deg, with_room=True)
-            self._send_picture(self._faces)
+        """Turn the camera to the model, from a direction in the model's frame.
 
+        It may be called from any thread, such as that of a widget's callback. The picture then
+        follows as soon as the kernel has no cell to run.
+
+        Parameters
+        ----------
+        azimuth_deg : float
+            Of the viewer, from the model's +X towards its +Y.
+        elevation_deg : float
+            Of the viewer, from the model's XY plane towards its +Z.
+        """
+        self._view_deg = (float(azimuth_deg), float(elevation_deg))
+        self._is_turning = True
+        self._drawing_thread.soon(self._turn_camera)
+
+    @on_main_thread
     def figure(self) -> Figure:
-        """The view as it is turned now, with its colour scale."""
+        """The view as it is turned now, with its colour scale.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
         quantity, contour = self.bench.settings.quantity, self.bench.contour()
         looks = contour_looks(self.bench)
         ax = report_axes(self.bench)
@@ -60,23 +77,38 @@ class ViewPanel(Panel):
             plots.contour(contour, quantity, ax, view_deg=self._view_deg, **looks)
         else:
             faces = coloured_faces(contour, quantity, **looks)
-            ax.imshow(rendered(faces, self._scene.plotter.camera))
+            view = self._view_deg if self._is_turning else self._scene.plotter.camera
+            ax.imshow(rendered(faces, view))
             label_picture(ax, contour, faces)
         return ax.figure
 
     def close(self) -> None:
+        """Free its widgets, its plotter and its live view. It may be called from any thread."""
+        super().close()
+        if self._scene is not None:
+            self._drawing_thread.soon(self._close_plotter)
+
+    def _close_plotter(self) -> None:
         if self._live is not None:
             self._live.close()
         if self._scene is not None:
             self._scene.plotter.close()
-        self._live = self._scene = None
-        super().close()
+        self._live = self._scene = self._faces = None
 
+    def _turn_camera(self) -> None:
+        self._is_turning = False
+        if self._faces is not None:
+            if self._scene is not None:
+                self._scene.look_from(self._view_deg, with_room=True)
+            self._send_picture(self._faces)
+
+    @on_main_thread
     def _build(self) -> list[Any]:
+        self._drawing_thread = DrawingThread()
         link, change = self._link, self.bench.change
-        self._faces: ColouredFaces | None = None
         self._framed: Any = None
         self._view_deg = (0.0, 0.0)
+        self._is_turning = False  # the camera has yet to take up _view_deg
         self._is_connected = False
         self._still = styled(widgets.Image(format="jpeg"), "layer still")
         self._frame = words(classes="layer frame")
@@ -128,7 +160,7 @@ class ViewPanel(Panel):
 
     def _clicked(self, x: float, y: float) -> None:
         def select() -> None:
-            region = self._scene.region_at(x, y)
+            region = on_main_thread(self._scene.region_at)(x, y)
             self.bench.change(region=None if region == self.bench.settings.region else region)
 
         self._link.request(self._picking, select)
@@ -169,6 +201,7 @@ class ViewPanel(Panel):
             chosen.see_through,
         )
 
+    @on_main_thread
     def _draw(self) -> None:
         chosen, contour = self.bench.settings, self.bench.contour()
         self._faces = faces = coloured_faces(contour, chosen.quantity, **contour_looks(self.bench))
