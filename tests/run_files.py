@@ -177,12 +177,13 @@ def ordem_flux(cells_deg, speed_count=23):
     return np.einsum("c,s,gd->csgd", by_cell / by_cell.sum(), by_speed / by_speed.sum(), by_size)
 
 
-def size_curve_text(flux_of, sigma_share=0.1):
-    """`flux_of` takes diameters in m."""
+def size_curve_text(flux_of, minus_share=0.1, plus_share=0.1):
+    """`flux_of` takes diameters in m. The sigmas' shares of it may be 501 numbers each."""
     sizes = np.geomspace(1e-5, 1, 501)
     lines = [" ORDEM 3.2.0", *[" *"] * 9, "  Size (m)   Flux       -Sigma     +Sigma", "  --------"]
-    for size, flux in zip(sizes, flux_of(sizes), strict=True):
-        lines.append(f"{size:10.2E}{flux:11.2E}" + 2 * f"{sigma_share * flux:11.2E}")
+    fluxes = flux_of(sizes)
+    for row in zip(sizes, fluxes, minus_share * fluxes, plus_share * fluxes, strict=True):
+        lines.append("{:10.2E}{:11.2E}{:11.2E}{:11.2E}".format(*row))
     return "\n".join(lines) + "\n"
 
 
@@ -190,6 +191,12 @@ def write_ordem(folder, cells_deg, flux, **header):
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "IGLOOFLUX_SC.OUT").write_text(ordem_text(cells_deg, flux, **header))
     return folder
+
+
+def write_ordem_sigmas(folder, cells_deg, **by_kind):
+    for kind, sigmas in by_kind.items():
+        text = ordem_text(cells_deg, sigmas, f"Sig({kind})")
+        (folder / f"IGLOOFLUX_SIGMA{kind.upper()}_SC.OUT").write_text(text)
 
 
 def fortran(value, digits=5):
@@ -229,22 +236,49 @@ def stenvi_text(flux, comment="", **changed_edges):
     return "\r\n".join([*lines, "#-<EOF>" + "-" * 40, ""])
 
 
-def spectrum_text(edges_m, by_class, kind="differential"):
+def spectrum_text(edges_m, by_class, kind="differential", target="sphere", meteoroids=0):
+    """`by_class` is the debris. With no `target`, its line is left out."""
     count = len(by_class)
+    by_class = np.column_stack(np.broadcast_arrays(by_class, meteoroids, by_class + meteoroids))
     sizes, fluxes = np.sqrt(edges_m[:-1] * edges_m[1:]), by_class
     if kind != "differential":
-        sizes, fluxes = edges_m[:-1], np.cumsum(by_class[::-1])[::-1]
+        sizes, fluxes = edges_m[:-1], np.cumsum(by_class[::-1], axis=0)[::-1]
     lines = [
         "# Made up for a test, like an output file of MASTER",
+        *[f"# orbiting target ({target}) with parameters (ECI frame)  7000.0 km"] * bool(target),
         f"#   Spectrum:         {kind}",
         "#   Scale:            logarithmic",
         "#   x Data:           Object Diameter [m]",
         "#   y Data:           Object Flux [1/m^2/yr]",
         f"#   Discretisation:   {count} classes from  {fortran(edges_m[0])} m to  "
         f"{fortran(edges_m[-1])} m",
-        "#  Diameter     Paint Flks Human-made   Total",
+        "#  Diameter     Paint Flks Human-made Meteoroids   Total",
     ]
-    for size, flux in zip(sizes, fluxes, strict=True):
-        lines.append(f"{size:12.6f}         0" + 2 * f"{fortran(flux, 4):>15}")
-    lines.append("## Sum:              0" + 2 * f"{fortran(by_class.sum(), 4):>15}")
+    starts = [*(f"{size:12.6f}" for size in sizes), "## Sum:     "]
+    for start, row in zip(starts, [*fluxes, by_class.sum(axis=0)], strict=True):
+        lines.append(f"{start}         0" + "".join(f"{fortran(one, 4):>15}" for one in row))
     return "\n".join(lines) + "\n"
+
+
+def master_input_text(target_type, meteoroids=0, run="run"):
+    return f"""\
+# Run identifier (used as output file prefix)
+#-------------------------|
+{run:<27}-(27 char)-
+#
+# Source switches (0=off,1=on)
+  1                -(0,1)-            Explosion Fragments
+  0                -(0,1)-            Paint flakes
+  {meteoroids}                -(0,1)-            Meteoroids
+#
+# Analysis mode
+  1                -(1:4)-            1 = orbiting target (Earth-bound)
+#
+# Target type
+  {target_type}                -(1:3)-            1 = sphere
+#                                     2 = randomly tumbling plate
+#                                     3 = oriented surface (defined in .sdf file)
+#
+# Target properties
+  9710.0            -(kg)-             Mass
+"""

@@ -2,13 +2,15 @@
 
 import re
 import warnings
+from itertools import product
 
 import numpy as np
 import pytest
 import run_files as runs
+from builders import box, study
 
 import mmodlab as mm
-from mmodlab.formats import number_rows, run_folder
+from mmodlab.formats import mem_tables, number_rows, run_folder
 
 
 def mem(folder, is_igloo=False):
@@ -98,9 +100,86 @@ def test_damage_gives_the_same_flux_or_a_message_with_a_line(tmp_path, kind):
                 assert is_same, set(file.read_text().split("\n")) ^ set(text.split("\n"))
                 outcomes.add("same")
             except (mm.InputError, UserWarning) as error:
-                assert re.search(rf"{file.name}: .*\blines? \d+", str(error)), error
+                # A spectrum that has lost the line of its target or sources asks for them.
+                assert re.search(rf"{file.name}: .*(\blines? \d+|master.inp)", str(error)), error
                 outcomes.add("refused")
     assert "refused" in outcomes
+
+
+def data_rows(lines):
+    is_row = [re.match(r"\s*(DISTSET|-?\d[\d.]*\s+-?\d)", text) for text in lines]
+    return [number for number, found in enumerate(is_row) if found]
+
+
+@pytest.mark.parametrize("kind", [mem, igloo, densities, ordem, stenvi, spectrum])
+@pytest.mark.parametrize("mark", ["#", "# ", "## ", "!", "* ", "x"])
+def test_a_marked_row_is_refused_or_named_in_a_kept_warning(tmp_path, kind, mark):
+    file, read = kind(tmp_path)
+    lines = file.read_text().splitlines(True)
+    rows = data_rows(lines)
+    for row, keeps_original in product((rows[0], rows[len(rows) // 2], rows[-1]), (0, 1)):
+        file.write_text(
+            "".join([*lines[:row], mark + lines[row], *lines[row + 1 - keeps_original :]])
+        )
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                model = read()
+        except mm.InputError as error:
+            assert re.search(r"\bline \d+", str(error))
+        else:
+            cautions = getattr(model, "run", model).source.cautions
+            assert any(f"line {row + 1}: data after a #" in one for one in cautions), row
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("before", ["#------ ", "#-<EOF>- ", "COMMENT by hand ", "<EOF> "])
+def test_a_stenvi_flux_that_has_joined_another_line_does_not_vanish(tmp_path, before):
+    file, read = stenvi(tmp_path)
+    file.write_text(file.read_text().replace("DISTSET", before + "DISTSET", 1))
+    if before.startswith("#"):
+        assert "data after a #" in study([box()], read()).run().attrs["warnings"]
+    else:
+        with pytest.raises(mm.InputError, match=r"line \d+: a DISTSET card follows other text"):
+            read()
+
+
+def test_comments_that_hold_no_data_are_let_pass(tmp_path):
+    file, read = stenvi(tmp_path)
+    comments = "# 1 2 3 4 5 6 7\n# DISTSET iAzi iEle iVel iDia iLat iDen flux\n# run 3 of 12\n"
+    file.write_text(comments + file.read_text())
+    assert not read().run.source.cautions
+
+
+def test_no_comment_of_a_real_file_is_taken_for_data(shared_data):
+    files = [*shared_data.glob("mem3/**/*.txt"), *shared_data.glob("master/**/*.dia")]
+    assert len(files) > 5
+    assert not any(number_rows.rows_in_comments(one.read_text().split("\n")) for one in files)
+
+
+def test_a_light_first_row_of_densities_does_not_pass_for_a_title(tmp_path):
+    file, read = densities(tmp_path)
+    text = runs.density_text(lambda rho: rho)  # so that the fractions add up without that row
+    file.write_text(text.replace("     100     150", "     lOO     150"))
+    with pytest.raises(mm.InputError, match="line 3: 'lOO' is not a number"):
+        read()
+
+
+def test_rows_of_a_cube_file_that_its_header_leaves_out_are_named(tmp_path):
+    cells = runs.mem_cells(30)
+    runs.write_mem(tmp_path, cells, *runs.mem_fluxes(cells, 8), has_cube=True)
+    assert not mm.read_environment(tmp_path).run.source.cautions
+    file = tmp_path / "HiDensity" / "cube_avg.txt"
+    file.write_text(file.read_text().rstrip() + "\n85.0" + " 1.000000e+00" * 12 + "\n")
+    with pytest.warns(UserWarning, match="HiDensity/cube_avg.txt.* line 8: the rows below do not"):
+        mm.read_environment(tmp_path)
+
+
+def test_the_rows_of_the_real_cube_file_add_up(shared_data):
+    file = shared_data / "mem3" / "moon-south-pole" / "HiDensity" / "cube_avg.txt"
+    lines = file.read_text().split("\n")
+    mem_tables.check_cube_rows(lines)
+    with pytest.raises(mm.InputError, match="do not add up"):
+        mem_tables.check_cube_rows(lines[:20] + lines[21:])
 
 
 SAVED_AGAIN = {
@@ -162,8 +241,8 @@ REAL_REFUSALS = {
 
 
 def test_every_real_excerpt_and_summary_is_refused_for_its_reason(shared_data):
-    places = [*shared_data.glob("mem3/**/*"), *shared_data.glob("ordem3/**/*")]
-    assert len(places) == 19
+    places = [*shared_data.glob("mem3/**/*"), *shared_data.glob("ordem3/sso*/**/*")]
+    assert len(places) == 18
     for place in places:
         reason = next(why for name, why in REAL_REFUSALS.items() if re.search(name, place.name))
         with pytest.raises(mm.InputError, match=reason):

@@ -76,7 +76,7 @@ def test_a_wide_bin_of_density_is_cautioned(tmp_path):
 
 def test_fine_bins_keep_the_knee_of_a_real_size_curve(shared_data, tmp_path):
     file = shared_data / "ordem3" / "sso-500x600-2026" / "SIZEFLUX_SC.OUT"
-    diameters_cm, cumulative, _ = parse_size_curve(file.read_text().split("\n")).T
+    diameters_cm, cumulative, *_ = parse_size_curve(file.read_text().split("\n")).T
     by_bin = -np.diff(cumulative[::25]).reshape(1, 1, 1, -1, 1, 1)
     model = read(tmp_path, by_bin, DIAMETER=diameters_cm[::25] / 100)
     expected = cumulative[100:350] - cumulative[-1]
@@ -173,6 +173,8 @@ def test_the_real_spectrum(shared_data):
     file = shared_data / "master" / "sso-700km-2d-diameter" / "task_05_d.dia"
     with pytest.warns(UserWarning, match="sizes end at 100 mm"):
         spectrum = mm.read_size_spectrum(file)
+    assert (spectrum.source.target, spectrum.source.sources) == ("sphere", "debris")
+    assert len(spectrum.source.cautions) == 1
     assert spectrum.diameters_mm[[0, -1]] == near([10, 100], 1e-12)
     # Its footer, and the second row of the same run's cumulative spectrum.
     assert spectrum.flux_m2_yr[:2] == near([1.486e-4, 1.392e-4], 5e-4)

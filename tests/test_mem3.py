@@ -104,8 +104,8 @@ def test_default_densities_are_log_normal_and_stated(tmp_path):
     model = mm.read_environment(small_run(tmp_path))
     spread = np.random.default_rng(1).normal(size=400_000)
     expected = sum(
-        total * impacts_of_1_mm(10 ** (mean + deviation * spread - 3)).mean()
-        for total, mean, deviation in ((4, 3.579, 0.093), (2, 2.933, 0.127))
+        total * impacts_of_1_mm(np.exp(mean + deviation * spread) / 1000).mean()
+        for total, mean, deviation in ((4, 8.241, 0.214), (2, 6.753, 0.292))  # LunarEjecta's fit
     )
     assert flux(model, 1) == near(expected, 2e-3)
     assert "3.79 and 0.86 g/cm³" in study([box()], model).run().attrs["model_notes"]
@@ -121,7 +121,11 @@ def test_standard_deviations_can_be_added(tmp_path):
     model = mm.read_environment(tmp_path, sigmas=2, density_g_cm3=1)
     assert flux(model, 10 * MICROGRAM_CM) == near(6 * 1.4, 1e-6)
     (tmp_path / "LoDensity" / "flux_std.txt").write_text("-nan(ind)")
-    assert "deviations are skipped" in mm.read_environment(tmp_path).run.source.notes[-1]
+    with pytest.warns(UserWarning, match="flux_std.txt are not used. LoDensity/flux_std.txt: line"):
+        assert "deviations are skipped" in mm.read_environment(tmp_path).run.source.notes[-1]
+    (tmp_path / "LoDensity" / "flux_std.txt").unlink()
+    with pytest.warns(UserWarning, match="Only one of the two populations has flux_std.txt"):
+        mm.read_environment(tmp_path)
 
 
 def test_a_ble_that_steps_at_a_density_is_averaged_closely(model):

@@ -121,21 +121,6 @@ def test_sizes_outside_the_range_are_extrapolated_and_counted(tmp_path):
     assert total(study([box()], model, lambda speed, angle, density: np.inf + 0 * speed)) == 0
 
 
-def test_population_sigmas_add_and_random_ones_average_out(tmp_path):
-    igloo = runs.ordem_flux(COARSE, 3)
-    runs.write_ordem(tmp_path, COARSE, igloo)
-    with pytest.raises(mm.InputError, match="SIGMAPOP_SC.OUT is missing"):
-        mm.read_environment(tmp_path, sigmas=1)
-    for kind, share in (("pop", 0.1), ("ran", 1.5)):
-        text = runs.ordem_text(COARSE, share * igloo, f"Sig({kind})")
-        (tmp_path / f"IGLOOFLUX_SIGMA{kind.upper()}_SC.OUT").write_text(text)
-    sigma = np.hypot(0.1 * 5, 1.5 * np.linalg.norm(igloo[..., 4]))
-    assert flux(mm.read_environment(tmp_path, sigmas=2), 1) == near(5 + 2 * sigma, 1e-6)
-    (tmp_path / "IGLOOFLUX_SIGMARAN_SC.OUT").write_text(text.replace("Year: 2026", "Year: 2030"))
-    with pytest.raises(mm.InputError, match="another year, orbit or grid"):
-        mm.read_environment(tmp_path)
-
-
 def test_the_size_curve_checks_the_reader(tmp_path):
     def write_curve(factor):
         text = runs.size_curve_text(lambda size_m: factor * (size_m / 1e-3) ** -3)

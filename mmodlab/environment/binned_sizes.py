@@ -84,11 +84,37 @@ class BinnedLaw:
         return fluxes[own + 1] + share * (fluxes[own] - fluxes[own + 1])
 
 
+@dataclass(frozen=True, eq=False)
+class SizeWarp:
+    """Moves diameters within their bins. Read at those, a cumulative flux still never rises."""
+
+    levels: Array  # logarithms of diameters in cm
+    shifts: Array  # what is added to each
+
+    @classmethod
+    def onto(cls, edges_cm: Array, diameters_cm: Array, fluxes: Array, wanted: Array) -> "SizeWarp":
+        """Turns `fluxes` into `wanted`, at `diameters_cm` that include the edges of the bins."""
+        levels, edges = np.log(diameters_cm), np.log(edges_cm)
+        wanted = np.maximum.accumulate(wanted[::-1])[::-1]
+        wanted_logs, own_logs = (np.log(one.clip(1e-300)) for one in (wanted, fluxes))
+        lower = edges[np.searchsorted(edges, levels + 1e-6) - 1]
+        upper = edges[np.searchsorted(edges, levels - 1e-6)]
+        return cls(levels, np.interp(-wanted_logs, -own_logs, levels).clip(lower, upper) - levels)
+
+    def __call__(self, diameters_cm: Array) -> Array:
+        return diameters_cm * np.exp(np.interp(np.log(diameters_cm), self.levels, self.shifts))
+
+
 class CellLaws:
     """A size law for each speed in each cell of the sky."""
 
     def __init__(
-        self, bins: SizeBins, flux_m2_yr: Array, step_shares: Array, has_own_curves: bool
+        self,
+        bins: SizeBins,
+        flux_m2_yr: Array,
+        step_shares: Array,
+        has_own_curves: bool,
+        warp: SizeWarp | None = None,
     ) -> None:
         """`flux_m2_yr` is cumulative, shaped (size, speed bin, cell). `step_shares` (speed bin,
         step) cuts the speed bins into the steps that the engine takes.
@@ -96,7 +122,7 @@ class CellLaws:
         With `has_own_curves`, a monotone cubic on log-log axes joins each cell's own values. That
         suits a smooth model. Counts of sampled particles are too ragged for it.
         """
-        self._bins = bins
+        self._bins, self._warp = bins, warp
         self._flux_m2_yr = np.concatenate([flux_m2_yr, np.zeros_like(flux_m2_yr[:1])])
         self._sums_m2_yr = self._flux_m2_yr.sum(axis=(1, 2))
         self._speed_bin, self._step_share = step_shares.argmax(axis=0), step_shares.max(axis=0)
@@ -112,11 +138,12 @@ class CellLaws:
 
     def summed_m2_yr(self, diameters_cm: Array) -> Array:
         """About the flux of all the cells together, and zero exactly where that is."""
-        own, share = self._bins.place(diameters_cm)
+        own, share = self._bins.place(self._warp(diameters_cm) if self._warp else diameters_cm)
         return self._sums_m2_yr[own + 1] * (1 - share) + share * self._sums_m2_yr[own]
 
     def fluxes_m2_yr(self, diameters_cm: Array) -> tuple[Array, Array]:
         """For diameters (step, any): the flux (step, any, cell), and its extrapolated part."""
+        diameters_cm = self._warp(diameters_cm) if self._warp else diameters_cm
         own, share = self._bins.place(diameters_cm)
         speed = self._speed_bin[:, None]
         larger = self._flux_m2_yr[own + 1, speed]
@@ -135,6 +162,17 @@ class CellLaws:
         outside = (flux - smallest).clip(0) + np.minimum(flux, largest)
         step_share = self._step_share[:, None, None]
         return flux * step_share, outside * step_share
+
+
+def total_on_own_curves(edges_cm: Array, flux_m2_yr: Array, diameters_cm: Array) -> Array:
+    """The whole of a flux (group, size, speed, cell) at other diameters, as CellLaws has it."""
+    total_m2_yr = np.zeros(len(diameters_cm))
+    for group in flux_m2_yr.reshape(*flux_m2_yr.shape[:2], -1):
+        if group.any():
+            bins, met = SizeBins(edges_cm, group.sum(axis=1)), group[:, None, group[0] > 0]
+            laws = CellLaws(bins, met, np.ones((1, 1)), has_own_curves=True)
+            total_m2_yr += laws.fluxes_m2_yr(diameters_cm[None])[0].sum(axis=(0, 2))
+    return total_m2_yr
 
 
 def _log_cubics(levels: Array, flux_m2_yr: Array) -> Array:

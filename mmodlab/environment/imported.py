@@ -9,13 +9,20 @@ import numpy as np
 
 from mmodlab.arrays import Array
 from mmodlab.environment import run_turns
-from mmodlab.environment.binned_sizes import CellLaws, SizeBins
+from mmodlab.environment.binned_sizes import CellLaws, SizeBins, SizeWarp
+from mmodlab.environment.coarse_bins import coarse_bin_cautions
 from mmodlab.environment.component import CellComponent, Component
 from mmodlab.environment.debris import TOP_KM
 from mmodlab.environment.model import Environment
 from mmodlab.environment.run_turns import FIXED_FRAMES, ORBITAL_FRAMES, STEADY_DEG
 from mmodlab.environment.runs import Run
-from mmodlab.environment.sky_cells import Patch, mean_turn_on_grid, on_grid, steady_patches
+from mmodlab.environment.sky_cells import (
+    Patch,
+    mean_turn_on_grid,
+    on_grid,
+    shares_by_cell,
+    steady_patches,
+)
 from mmodlab.environment.speeds import steps_of_bins
 from mmodlab.errors import InputError
 from mmodlab.geometry.directions import sky_grid
@@ -54,10 +61,9 @@ class Imported(Environment):
         """`kept` lasts for all the patches of one flight."""
         raise NotImplementedError
 
-    def _shifted_m2_yr(self, sigmas: float) -> Array:
-        if self.run.sigma_m2_yr is None or not sigmas:
-            return self.run.flux_m2_yr
-        return never_rising((self.run.flux_m2_yr + sigmas * self.run.sigma_m2_yr).clip(0))
+    @property
+    def _size_warp(self) -> SizeWarp | None:
+        return None
 
     @cached_property
     def _speed_steps(self) -> tuple[Array, Array, Array]:
@@ -89,7 +95,9 @@ class Imported(Environment):
                 own_m2_yr, kept[key] = flux_m2_yr[..., patch.cells], None
                 if own_m2_yr.any():
                     bins = SizeBins(diameters_cm, flux_m2_yr.sum(axis=(1, 2)))
-                    kept[key] = CellLaws(bins, own_m2_yr, self._speed_steps[2], has_own_curves)
+                    kept[key] = CellLaws(
+                        bins, own_m2_yr, self._speed_steps[2], has_own_curves, self._size_warp
+                    )
             if kept[key] is not None:
                 yield CellComponent(
                     **self._sky_keys(patch),
@@ -105,13 +113,14 @@ class Imported(Environment):
             for pose, patches in self._patches(flight)
         }
 
+    @cached_property
+    def _cell_shares(self) -> Array:
+        return shares_by_cell(self._flux_m2_yr)
+
     def _patches(self, flight: Flight) -> Iterator[tuple[Pose, list[Patch]]]:
-        by_size = self._flux_m2_yr.sum(axis=(0, 2))
-        by_size = by_size[by_size.any(axis=1)]
-        if not by_size.size:
+        cells_deg, cells = self.run.cells_deg, np.flatnonzero(self._cell_shares)
+        if not cells.size:
             return
-        flux_shares = (by_size / by_size.sum(axis=1, keepdims=True)).mean(axis=0)
-        cells_deg, cells = self.run.cells_deg, np.flatnonzero(flux_shares)
         grid, grid_shares = sky_grid()
         if flight.is_evened_out:
             yield (
@@ -124,7 +133,7 @@ class Imported(Environment):
         weights = flight.survey[0].weights / flight.survey[0].weights[is_met].sum()
         turn, spread_deg = run_turns.mean_turn(turns[is_met], weights[is_met])
         is_steady = spread_deg < STEADY_DEG
-        steady = steady_patches(cells_deg, flux_shares, turn) if is_steady else []
+        steady = steady_patches(cells_deg, self._cell_shares, turn) if is_steady else []
         unturned = None if is_steady else on_grid(cells_deg, np.eye(3))[:, cells]
         for pose, points in run_turns.points_by_pose(flight, is_met).items():
             share, some = weights[points].sum(), points[:MOST_TURNS]
@@ -144,6 +153,8 @@ class Imported(Environment):
     def _cautions(self, flight: Flight) -> Iterator[str]:
         wander_deg = run_turns.wander_deg(self._frame, flight)
         self._check_turn(flight, wander_deg)
+        if not flight.is_evened_out:
+            yield from coarse_bin_cautions(self.run.cells_deg, self._cell_shares)
         if wander_deg > WIDE_WANDER_DEG or flight.trackers:
             what = "a part follows the Sun" if flight.trackers else "the pointing turns in its axes"
             yield (
@@ -156,6 +167,15 @@ class Imported(Environment):
                 f"pointing's frame, all of it is taken to be met below {TOP_KM:,.0f} km."
             )
         yield from self._path_cautions(flight)
+
+    def _sigma_cautions(self, sigmas: float) -> Iterator[str]:
+        if sigmas < 0:
+            totals = self.run.flux_m2_yr.sum(axis=(0, 2, 3))
+            if (totals + self.run.offsets_m2_yr(sigmas).sum(axis=(0, 2, 3)) < 0).any():
+                yield (
+                    f"sigmas = {sigmas:g} takes away more than the whole flux at some sizes, so "
+                    "the risk is too low to mean anything. Give a number nearer to 0."
+                )
 
     def _check_turn(self, flight: Flight, wander_deg: float) -> None:
         path, towards = flight.trajectory, flight.pointing.towards
@@ -194,8 +214,3 @@ class Imported(Environment):
                 tilt_deg > OTHER_INCLINATION_DEG
             ):
                 yield f"the run is for {orbit}, which is not the phase's orbit. Its flux is used."
-
-
-def never_rising(flux_m2_yr: Array) -> Array:
-    """Cumulative flux (group, size, ...), raised wherever a larger size has more."""
-    return np.maximum.accumulate(flux_m2_yr[:, ::-1], axis=1)[:, ::-1]

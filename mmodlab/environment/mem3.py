@@ -16,9 +16,11 @@ from mmodlab.environment.runs import Check, Run
 from mmodlab.environment.size_laws import Band, Spheres
 from mmodlab.environment.sky_cells import FACES, Patch, face_shares
 from mmodlab.errors import InputError
+from mmodlab.orbits.flight import Flight
 from mmodlab.parameters import choice, instance, number, own
 
-# The mean and the deviation of log10 of each population's density in kg/m³. Unverified.
+# The mean and the deviation of log10 of each population's density in kg/m³. They agree
+# with the LunarEjecta project's fit to MEM 3's density files.
 USUAL_DENSITIES = {"HiDensity": (3.579, 0.093), "LoDensity": (2.933, 0.127)}
 DENSITY_GROUPS = 5  # with fewer, a BLE that steps at some density is several per cent off
 TOTAL_TOLERANCE, FACE_TOLERANCE, SPEED_TOLERANCE_KM_S = 0.005, 0.02, 0.3
@@ -92,7 +94,25 @@ def _usual_densities(group: str) -> tuple[tuple[float, float], ...]:
 
 @dataclass(frozen=True, kw_only=True)
 class MEM3(Imported):
-    """A run of NASA's Meteoroid Engineering Model 3. Its two populations are added."""
+    """A run of NASA's Meteoroid Engineering Model 3. Its two populations are added.
+
+    Make one with `mm.read_environment`.
+
+    Parameters
+    ----------
+    population : str
+        The label under which results are kept.
+    run : object
+        What was read from the run's folder. In a study file, give the folder as `path`.
+    density_g_cm3 : float, optional
+        One density for all particles, in place of the run's distributions.
+    limiting_mass_g : float, optional
+        The mass that the run's flux is of, or more. It is needed only without options.txt.
+    frame : str, optional
+        What the run's directions are fixed in, if options.txt does not say.
+    sigmas : float
+        Standard deviations to add to the flux of every cell, from -5 to 5.
+    """
 
     kind: ClassVar[str] = "mem3"
     _note = (
@@ -138,16 +158,20 @@ class MEM3(Imported):
 
     @cached_property
     def _flux_m2_yr(self) -> Array:
-        return self._shifted_m2_yr(self.sigmas)
+        return self.run.shifted_m2_yr(self.sigmas)
 
     def _notes(self) -> Iterator[str]:
         yield self._note
         yield "A run of MEM holds for the path that it was made on, whatever the phase's orbit."
         if self.density_g_cm3 is None and None in self.run.densities:
             yield (
-                "mem3 lacks hidensity.txt or lodensity.txt, and takes log-normal densities round "
-                "3.79 and 0.86 g/cm³, which are unverified."
+                "mem3 lacks hidensity.txt or lodensity.txt, and takes MEM's usual log-normal "
+                "densities, round 3.79 and 0.86 g/cm³."
             )
+
+    def _cautions(self, flight: Flight) -> Iterator[str]:
+        yield from super()._cautions(flight)
+        yield from self._sigma_cautions(self.sigmas)
 
     def _components(self, patch: Patch, kept: dict[Any, Any]) -> Iterator[Component]:
         mass_g = self.run.limiting_mass_g or self.limiting_mass_g

@@ -63,5 +63,29 @@ class Run(ArrayData):
     def speeds_km_s(self) -> Array:
         return (self.speed_edges_km_s[:-1] + self.speed_edges_km_s[1:]) / 2
 
+    @property
+    def has_sigmas(self) -> bool:
+        return self.sigma_m2_yr is not None
+
+    @property
+    def states_minus_sigma(self) -> bool:
+        """Whether the run says how far one standard deviation reaches down, as well as up."""
+        return False
+
+    def offsets_m2_yr(self, sigmas: float) -> Array:
+        """What so many standard deviations of the total add to each flux."""
+        assert self.sigma_m2_yr is not None
+        return sigmas * self.sigma_m2_yr
+
+    def shifted_m2_yr(self, sigmas: float) -> Array:
+        if not sigmas:
+            return self.flux_m2_yr
+        return never_rising((self.flux_m2_yr + self.offsets_m2_yr(sigmas)).clip(0))
+
     def checks(self) -> list[Check]:
         return []
+
+
+def never_rising(flux_m2_yr: Array) -> Array:
+    """Cumulative flux (group, size, ...), raised wherever a larger size has more."""
+    return np.maximum.accumulate(flux_m2_yr[:, ::-1], axis=1)[:, ::-1]

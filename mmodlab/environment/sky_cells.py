@@ -46,6 +46,13 @@ def solid_angles_sr(cells_deg: Array) -> Array:
     return (right - left) * (np.sin(top) - np.sin(bottom))
 
 
+def shares_by_cell(flux_m2_yr: Array) -> Array:
+    """Each cell's share of a flux (group, size, speed, cell), with every size counting alike."""
+    by_size = flux_m2_yr.sum(axis=(0, 2))
+    by_size = by_size[by_size.any(axis=1)]
+    return (by_size / by_size.sum(axis=1, keepdims=True)).sum(axis=0) / max(len(by_size), 1)
+
+
 def pieces(cells_deg: Array, piece_deg: float) -> tuple[Array, sparse.csr_array]:
     """Directions about `piece_deg` apart, and their shares (direction, cell)."""
     columns, rows = _piece_counts(cells_deg, piece_deg)

@@ -12,6 +12,7 @@ from mmodlab.environment.ordem3 import OrdemRun
 from mmodlab.environment.runs import Run
 from mmodlab.environment.stenvi import StenviRun
 from mmodlab.errors import InputError, located
+from mmodlab.formats.das_project import LOG_FILE, PROJECT_SIGNS
 from mmodlab.formats.files import PathLike, first_bytes
 from mmodlab.formats.mem3 import read_mem_run
 from mmodlab.formats.ordem3 import read_ordem_run
@@ -20,6 +21,7 @@ from mmodlab.formats.stenvi import read_stenvi_run
 from mmodlab.parameters import check_keys
 
 SPECTRUM = "spectrum"
+ORDEM_NAMES = r"ordem\.in|.*_sc\b.*\.out"
 # For each kind: its model, what the model holds, and its reader.
 MODELS: dict[str, tuple[Any, type, Callable[[PathLike], Run]]] = {
     MEM3.kind: (MEM3, MemRun, read_mem_run),
@@ -33,13 +35,27 @@ SIGNS = {
         r"(hi|lo)density(\.txt)?|(flux|igloo|cube)_(avg|std|\d+)\b.*",
         r"rows\s+of\s+flux\s+data|meteoroid engineering model|version of mem 3",
     ),
-    ORDEM3.kind: (r"ordem\.in|.*_sc\b.*\.out", r"(?m)^\s*ordem\s+3"),
+    ORDEM3.kind: (f"{ORDEM_NAMES}|{PROJECT_SIGNS}|{LOG_FILE}", r"(?m)^\s*ordem\s+3"),
     SPECTRUM: (r".*\.dia(\.sigm)?", r"output file of master"),
 }
 
 
 def read_environment(path: PathLike, **keys: Any) -> MEM3 | ORDEM3 | STENVI:
-    """Read the folder of a MEM 3 or ORDEM 3 run, or a STENVI file. `keys` are the model's."""
+    """Read a run of MEM 3 or ORDEM 3, or a STENVI file, as an environment.
+
+    Parameters
+    ----------
+    path : str or Path
+        The run's folder or any file in it, a `.sei` file, or the folder of a project of NASA's
+        Debris Assessment Software (DAS), which holds a run of ORDEM.
+    **keys
+        The model's own, such as `population` or `sigmas`.
+
+    Returns
+    -------
+    MEM3, ORDEM3 or STENVI
+        Whichever suits the path.
+    """
     with located(path):
         kind = environment_kind(existing_place(path))
         if kind == SPECTRUM:
@@ -50,7 +66,8 @@ def read_environment(path: PathLike, **keys: Any) -> MEM3 | ORDEM3 | STENVI:
         if kind is None:
             raise InputError(
                 "this is not a run of MEM 3 (a folder with HiDensity and LoDensity), of ORDEM 3 "
-                "(one with IGLOOFLUX_SC.OUT), or a STENVI file (.sei). Give one of those."
+                "(one with IGLOOFLUX_SC.OUT, or a DAS project), or a STENVI file (.sei). Give one "
+                "of those."
             )
         model = MODELS[kind][0]
         check_keys(keys, model, but_not=["path"])
@@ -82,6 +99,8 @@ def environment_kind(place: Path) -> str | None:
         for kind, (pattern, _) in SIGNS.items()
         if any(re.fullmatch(pattern, name, re.IGNORECASE) for name in names)
     ]
+    if len(kinds) > 1 and not any(re.fullmatch(ORDEM_NAMES, one, re.IGNORECASE) for one in names):
+        kinds = [one for one in kinds if one != ORDEM3.kind]  # a DAS project gives way to a run
     if len(set(kinds) - {SPECTRUM}) > 1:
         raise InputError(f"this folder has files of {' and '.join(kinds)}. Give the path of one.")
     if kinds or place.is_dir():

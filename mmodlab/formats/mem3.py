@@ -50,11 +50,11 @@ def read_mem_run(path: PathLike) -> MemRun:
             flux_m2_yr=_stacked(tables, tables[0]),
             sigma_m2_yr=_stacked(deviations, tables[0]) if all(deviations) else None,
             densities=tuple(_densities(files, folder, group) for group in GROUPS),
-            cubes=tuple(_each(files, folders, "cube_avg.txt", mem_tables.parse_cube)),
+            cubes=tuple(_cube(files, one) for one in folders),
             cube_sigma_m2_yr=None if None in cube_sigmas else sum(cube_sigmas),
             **_settings(files, folder),
         )
-        files.compare(run, "cube_avg.txt")
+        files.compare(run.checks(), "cube_avg.txt")
         run._read_from(files.close(files.place))
     return run
 
@@ -110,12 +110,30 @@ def _each(
 def _if_sound(
     files: RunFiles, folders: list[Path | None], name: str, parser: Callable[[list[str]], Any]
 ) -> list[Any]:
-    """For files that a risk need not use, and whose layout is not confirmed."""
+    """For files of deviations, which a risk need not use, and whose layout is not confirmed."""
     try:
-        return _each(files, folders, name, parser)
+        found = _each(files, folders, name, parser)
     except InputError as error:
-        files.notes.append(f"Standard deviations are skipped. {error}")
-        return [None] * len(folders)
+        found, fault = [None] * len(folders), str(error)
+    else:
+        if len({one is None for one in found}) == 1:
+            return found
+        fault = f"Only one of the two populations has {name}. Copy the whole run."
+    files.notes.append("Standard deviations are skipped.")
+    files.cautions.append(f"the standard deviations in {name} are not used. {fault}")
+    return found
+
+
+def _cube(files: RunFiles, folder: Path | None) -> tuple[float, ...] | None:
+    def parse(lines: list[str]) -> tuple[float, ...]:
+        try:
+            mem_tables.check_cube_rows(lines)
+        except InputError as error:  # no risk depends on these rows
+            files.cautions.append(f"of {group}/cube_avg.txt, only the header is used: {error}")
+        return mem_tables.parse_cube(lines)
+
+    group = folder and folder.name
+    return _each(files, [folder], "cube_avg.txt", parse)[0]
 
 
 def _stacked(tables: list[mem_tables.AngularTable], first: mem_tables.AngularTable) -> Array:

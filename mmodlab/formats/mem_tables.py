@@ -85,9 +85,18 @@ def parse_cube(lines: list[str]) -> tuple[float, ...]:
     return tuple(cube)
 
 
+def check_cube_rows(lines: list[str]) -> None:
+    """Only a cube file's header is used, so its rows by speed must say the same."""
+    line, stated = find_line(lines, r"total flux \(.*\)(.*)", "its total flux")
+    rows = rows_after(lines, line, 1 + len(words(stated[1])))
+    totals_m2_yr = np.array([number(word, line) for word in words(stated[1])])
+    if not np.allclose(rows.values[:, 1:].sum(axis=0), totals_m2_yr, rtol=1e-3, atol=0):
+        raise InputError(f"line {line}: the rows below do not add up to these totals. {AS_WRITTEN}")
+
+
 def parse_densities(lines: list[str]) -> tuple[Array, Array]:
     """Each bin's middle in g/cm³, and its share."""
-    starts = [bool(NUMBER.fullmatch("".join(words(text)[:1]))) for text in lines[:20]]
+    starts = [_starts_densities(words(text.partition("#")[0])) for text in lines[:20]]
     rows = rows_after(lines, starts.index(True) if any(starts) else len(lines), 3)
     low, high, shares = rows.values.T
     is_faulty = (low < 0) | (high <= low) | (high < 50) | (high > 25_000) | (shares < 0)
@@ -99,3 +108,9 @@ def parse_densities(lines: list[str]) -> tuple[Array, Array]:
             "file is cut short or damaged. Copy it again, or remove it to use the default."
         )
     return (low + high) / 2000, shares
+
+
+def _starts_densities(own: list[str]) -> bool:
+    """Titles need no # here, so a damaged first row must not pass for one."""
+    is_number = [bool(NUMBER.fullmatch(word)) for word in own]
+    return any(is_number[:1]) or (len(own) <= 4 and is_number[-2:] == [True, True])

@@ -61,13 +61,29 @@ def find_line(lines: Sequence[str], pattern: str, what: str) -> tuple[int, re.Ma
 
 
 def rows_after(lines: Sequence[str], header_line: int, column_count: int) -> Rows:
-    """Empty lines and comments are skipped."""
+    """Empty lines and comments are skipped. `rows_in_comments` finds any data among those."""
     body = [
         (line, text)
         for line, text in enumerate(lines[header_line:], start=header_line + 1)
         if text.lstrip(" \t;")[:1] not in ("", "#")
     ]
     return parse_rows(body, column_count, len(lines))
+
+
+def rows_in_comments(lines: Sequence[str]) -> list[int]:
+    """The lines whose comment holds data: three or more numbers alone, or a STENVI flux."""
+    return [
+        line
+        for line, text in enumerate(lines, start=1)
+        if "#" in text and _is_row(text.partition("#")[2].lstrip("# \t"))
+    ]
+
+
+def _is_row(comment: str) -> bool:
+    _, card, rest = comment.upper().partition("DISTSET")
+    own = words((rest if card else comment).partition("#")[0])
+    is_ruler = not card and own == [str(n + 1) for n in range(len(own))]
+    return len(own) >= 3 and not is_ruler and all(map(NUMBER.fullmatch, own))
 
 
 def parse_rows(body: Sequence[Line], column_count: int, line_count: int) -> Rows:

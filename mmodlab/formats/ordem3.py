@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from mmodlab.arrays import Array, digest
-from mmodlab.environment.imported import never_rising
 from mmodlab.environment.ordem3 import DENSITIES, SIZE_CODES, OrdemRun
-from mmodlab.environment.runs import RunOrbit
+from mmodlab.environment.runs import RunOrbit, never_rising
 from mmodlab.errors import InputError, located
+from mmodlab.formats.das_project import FLUX_FILE, decay_cautions, run_in_project
 from mmodlab.formats.files import PathLike
 from mmodlab.formats.number_rows import (
     AS_WRITTEN,
@@ -24,7 +24,7 @@ from mmodlab.formats.number_rows import (
 )
 from mmodlab.formats.run_folder import RunFiles, member
 
-FLUX_FILE, CURVE_FILE = "IGLOOFLUX_SC.OUT", "SIZEFLUX_SC.OUT"
+CURVE_FILE = "SIZEFLUX_SC.OUT"
 SIGMA_FILES = {"sig(pop)": "IGLOOFLUX_SIGMAPOP_SC.OUT", "sig(ran)": "IGLOOFLUX_SIGMARAN_SC.OUT"}
 EDGE_COLUMNS = ["az_low", "az_high", "el_low", "el_high", "vel_low", "vel_high"]
 MOST_RAISED = 0.01  # of a population's total at any size, to make each cell's flux cumulative
@@ -44,10 +44,10 @@ class _Igloo(NamedTuple):
 
 
 def read_ordem_run(path: PathLike) -> OrdemRun:
-    """`path` is the run's folder, or anything in it."""
+    """`path` is the run's folder, anything in it, or the DAS project that holds it."""
     with located(path):
         files = RunFiles(path)
-        file = _flux_file(files.place)
+        file = _flux_file(run_in_project(files) or files.place)
         igloo = files.parse(file, _parse_flux)
         # What lies beside a renamed file may be of another run.
         is_whole_run = file.name.lower() == FLUX_FILE.lower()
@@ -63,14 +63,16 @@ def read_ordem_run(path: PathLike) -> OrdemRun:
             year=igloo.year,
             curve=files.parse(curve, parse_size_curve) if curve else None,
         )
-        files.compare(run, CURVE_FILE)
+        files.compare(run.flux_checks(), CURVE_FILE)
+        if is_whole_run:
+            files.cautions += decay_cautions(file.parent, run.year, igloo.orbit)
         run._read_from(files.close(files.place))
     return run
 
 
 def _flux_file(place: Path) -> Path:
     """A file of any name counts, unless it is named as one of ORDEM's others."""
-    others = r"(?i)ordem\.in|(sizeflux|velflux|bfly|dirflux|igloo\w*_sigma)"
+    others = r"(?i)ordem\.in|ordem\d*\.log|(sizeflux|velflux|bfly|dirflux|igloo\w*_sigma)"
     if place.is_file() and not re.match(others, place.name):
         return place
     file = member(place.parent if place.is_file() else place, FLUX_FILE)
@@ -156,7 +158,11 @@ def _grid(rows: Rows) -> tuple[Array, Array, Array]:
 
 
 def _sigmas(files: RunFiles, folder: Path, flux: _Igloo) -> Array | None:
-    """The populations' errors go together in all cells, and the random ones do not."""
+    """Each cell's part in an estimate of the total's sigma. ORDEM's own rule is not known.
+
+    A population's error is taken to be the same in all cells, and independent of the other
+    populations' errors. The random errors are all independent.
+    """
     found = {}
     for prefix, name in SIGMA_FILES.items():
         if file := member(folder, name):
@@ -168,15 +174,20 @@ def _sigmas(files: RunFiles, folder: Path, flux: _Igloo) -> Array | None:
                 )
             found[prefix] = igloo.values
     if "sig(pop)" not in found:
+        if found:
+            files.cautions.append(
+                f"{SIGMA_FILES['sig(ran)']} is not used, because {SIGMA_FILES['sig(pop)']} is "
+                "missing. Put that file beside it."
+            )
         return None
     shared = found["sig(pop)"]
-    covariances = shared * shared.sum(axis=(0, 2, 3), keepdims=True) + found.get("sig(ran)", 0) ** 2
+    covariances = shared * shared.sum(axis=(2, 3), keepdims=True) + found.get("sig(ran)", 0) ** 2
     total = np.sqrt(covariances.sum(axis=(0, 2, 3), keepdims=True))
     return covariances / np.where(total > 0, total, 1)
 
 
 def parse_size_curve(lines: list[str]) -> Array:
-    """Rows of diameter in cm, flux and upward sigma."""
+    """Rows of diameter in cm, flux, and the sigmas below and above it."""
     header_line, _ = find_line(lines, r"size[\s;]*\(m\)", "the column Size (m)")
     rows = rows_after(lines, _past_dashes(lines, header_line), 4)
     # The sizes are printed to three digits, which would move the flux by up to 2 %.
@@ -185,4 +196,4 @@ def parse_size_curve(lines: list[str]) -> Array:
     if is_off[-1]:
         rows.refuse(rows.lines == rows.lines[-1], "the sizes end before 1 m, so it is cut short")
     rows.refuse(is_off, "the sizes are not in even ratios from 10 µm to 1 m")
-    return np.column_stack([diameters_cm, rows.values[:, [1, 3]]])
+    return np.column_stack([diameters_cm, rows.values[:, 1], np.abs(rows.values[:, 2:])])

@@ -1,16 +1,19 @@
 """The files of another program's run, read as one input."""
 
+import warnings
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from pathlib import Path
 from typing import TypeVar
 
-from mmodlab.environment.runs import Run
+from mmodlab.environment.runs import Check
 from mmodlab.errors import InputError, located
-from mmodlab.formats.files import PathLike, decode, existing_file, path_as_meant
+from mmodlab.formats.files import PathLike, decode, existing_file, path_as_meant, read_bytes
+from mmodlab.formats.number_rows import rows_in_comments
 from mmodlab.formats.record import Record
 
 MOST_BYTES = 1_000_000_000
+MOST_LINES_NAMED = 10
 Parsed = TypeVar("Parsed")
 
 
@@ -36,6 +39,13 @@ def member(folder: Path, *names: str) -> Path | None:
     return next((by_name[name.lower()] for name in names if name.lower() in by_name), None)
 
 
+def side_text(file: Path) -> str:
+    """Of a log or a file of settings. Such a file never stops a run from being read."""
+    with suppress(InputError), warnings.catch_warnings(action="ignore"):
+        return decode(read_bytes(file)[0])
+    return ""
+
+
 class RunFiles(Record):
     """Keeps the record of what was read, starting from the place that the user named."""
 
@@ -44,12 +54,20 @@ class RunFiles(Record):
         self.place = existing_place(path)
 
     def parse(self, file: Path, parser: Callable[[list[str]], Parsed]) -> Parsed:
-        """`parser` gets the file's lines."""
-        if file == self.place:
-            return parser(self._lines(file))
+        """`parser` gets the file's lines. Data that a comment hides from it is cautioned."""
         is_nested = self.place not in (file.parent, file.parent / self.place.name)
-        with located(f"{file.parent.name}/{file.name}" if is_nested else file.name):
-            return parser(self._lines(file))
+        name = f"{file.parent.name}/{file.name}" if is_nested else file.name
+        with nullcontext() if file == self.place else located(name):
+            lines = self._lines(file)
+            parsed = parser(lines)
+        if hidden := rows_in_comments(lines):
+            where = "" if file == self.place else f"{name}: "
+            caution = (
+                f"{where}line{'s' * (len(hidden) > 1)} {_some(hidden)}: data after a # is not "
+                "counted. Remove the # to count it, or delete the row."
+            )
+            self.cautions += [caution] * (caution not in self.cautions)
+        return parsed
 
     def _lines(self, file: Path) -> list[str]:
         if existing_file(file).stat().st_size > MOST_BYTES:
@@ -66,8 +84,8 @@ class RunFiles(Record):
         self.notes.append(f"Of this folder, {found[0].name} was read.")
         return found[0]
 
-    def compare(self, run: Run, summary: str) -> None:
-        failed = [one for one in run.checks() if not one.passes]
+    def compare(self, checks: list[Check], summary: str) -> None:
+        failed = [one for one in checks if not one.passes]
         if failed:
             name, computed, stated, _ = failed[0]
             self.cautions.append(
@@ -75,6 +93,11 @@ class RunFiles(Record):
                 f"in {name}: {computed:.4g} for its {stated:.4g}. Either the files are of "
                 "different runs, or mmodlab misreads this one. Run mmodlab inspect on it."
             )
+
+
+def _some(lines: list[int]) -> str:
+    more = f" and {len(lines) - MOST_LINES_NAMED:,} more" * (len(lines) > MOST_LINES_NAMED)
+    return ", ".join(map(str, lines[:MOST_LINES_NAMED])) + more
 
 
 def top_size_cautions(largest_m: float) -> list[str]:

@@ -45,6 +45,7 @@ AREA_UNIT = r"\bm(\^|\*\*)?[-⁻]?[2²]"
 TIME_UNIT = r"(/\s*|\bper\s+|\(m\^?2\W*)({0})\b|\b({0})\^?-1\b"
 NO_CARD = r"(?i)[-;\s]*+(<eof>.*|#.*)?"
 LIKE_DATA = r"(?i)^\s*dist|[\s;][0-9]+[\s;]+[0-9]+[\s;]"
+FLUX_CARD = r"(?i)distset([\s;]+[0-9]+){6}[\s;]"
 MOST_BINS = 2_000
 
 Cards = dict[str, list[Line]]
@@ -109,6 +110,10 @@ def _cards(lines: list[str]) -> Cards:
             cards[keyword.upper()].append((line, rest.partition("#")[0]))
         elif not re.fullmatch(NO_CARD, text) and (cards["DISTSET"] or re.search(LIKE_DATA, text)):
             raise InputError(f"line {line}: {keyword[:30]!r} is no card of STENVI. {AS_WRITTEN}")
+        if keyword.upper() != "DISTSET" and re.search(FLUX_CARD, text.partition("#")[0]):
+            raise InputError(
+                f"line {line}: a DISTSET card follows other text. Give it a line of its own."
+            )
     return cards
 
 

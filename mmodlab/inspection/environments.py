@@ -9,12 +9,15 @@ import pandas as pd
 from mmodlab.arrays import Array
 from mmodlab.environment import ORDEM3, STENVI, Streams
 from mmodlab.environment.averaging import mean_flux
+from mmodlab.environment.coarse_bins import coarse_bin_cautions
 from mmodlab.environment.given_sizes import SizeSpectrum
 from mmodlab.environment.mem3 import MemRun
-from mmodlab.environment.ordem3 import DIAMETERS_CM, OrdemRun
+from mmodlab.environment.ordem3 import DIAMETERS_CM, ESTIMATED_SIGMAS, PLUS, OrdemRun
 from mmodlab.environment.runs import Check, Run
-from mmodlab.environment.sky_cells import AXIS_FACES, FACES, face_shares
+from mmodlab.environment.sky_cells import AXIS_FACES, FACES, face_shares, shares_by_cell
 from mmodlab.environment.stenvi import StenviRun
+from mmodlab.formats.master_settings import ORIENTED, SOURCES, TARGETS
+from mmodlab.formats.master_spectrum import SpectrumSource
 from mmodlab.inspection.report import Report, source_facts
 from mmodlab.notation import rounded
 from mmodlab.orbits.flight import Flight
@@ -41,6 +44,7 @@ class _Sizes(NamedTuple):
     warnings: list[str]
     is_flight_frame: bool = True
     curve: Array | None = None  # rows of diameter in mm and flux
+    check_remark: str = ""
 
 
 def run_report(kind: str, run: Run) -> Report:
@@ -63,7 +67,8 @@ def run_report(kind: str, run: Run) -> Report:
     grid = f"{len(run.cells_deg):,} directions, {len(run.speeds_km_s)} speeds"
     headlines = [("Kind", f"{NAMES[kind]}: {grid}"), *shown.headlines, *headlines]
     if kind in SUMMARIES:
-        headlines.append(("Check", _check_line(checks, SUMMARIES[kind])))
+        headlines.append(("Check", _check_line(checks, SUMMARIES[kind]) + shown.check_remark))
+    coarse = coarse_bin_cautions(run.cells_deg, shares_by_cell(run.flux_m2_yr))
 
     def draw(figure: "Figure") -> None:
         from mmodlab.plots import environment_pictures as pictures
@@ -74,10 +79,12 @@ def run_report(kind: str, run: Run) -> Report:
         pictures.speed_bins(speeds, run.speed_edges_km_s, by_group)
         if sizes and shown.curve is not None:
             stated = run.curve if isinstance(run, OrdemRun) else None
-            pictures.size_curve(sizes, shown.curve, None if stated is None else stated * [10, 1, 1])
+            pictures.size_curve(
+                sizes, shown.curve, None if stated is None else stated[:, :2] * [10, 1]
+            )
 
     return Report(
-        facts=source_facts(kind, run, *shown.warnings) | facts | shown.facts,
+        facts=source_facts(kind, run, *coarse, *shown.warnings) | facts | shown.facts,
         tables=tables,
         _headlines=headlines,
         _draw=draw,
@@ -130,23 +137,47 @@ def _debris_sizes(run: Any) -> _Sizes:
     else:
         unit = f"per {run.flux_per}, as stated" if run.flux_per else "none stated; taken as a year"
         headlines.append(("Unit of time", unit))
-    sigma_m2_yr = None if run.sigma_m2_yr is None else run.sigma_m2_yr[:, size].sum()
-    if sigma_m2_yr is not None:
-        headlines.append(("Standard deviation", f"{sigma_m2_yr:.4g} /m²/yr, of the flux below"))
+    warnings = list(_unit_warnings(diameters_cm[size], totals_m2_yr[size]))
+    plus_m2_yr = minus_m2_yr = None
+    if run.has_sigmas:
+        plus_m2_yr, minus_m2_yr = (abs(run.offsets_m2_yr(one)[:, size].sum()) for one in (1, -1))
+        origin = "as SIZEFLUX_SC.OUT states" if run.states_minus_sigma else "estimated"
+        both = f"+{plus_m2_yr:.3g} and −{minus_m2_yr:.3g} /m²/yr"
+        headlines.append(("Standard deviation", f"{both} of the flux below, {origin}"))
+        warnings += [f"its {ESTIMATED_SIGMAS}"] * (not run.states_minus_sigma)
     facts = {
         "diameter_mm": 10 * diameters_cm[size],
         "diameters_mm": (10 * diameters_cm).tolist(),
         "fluxes_m2_yr": totals_m2_yr.tolist(),
-        "sigma_m2_yr": sigma_m2_yr,
+        "sigma_m2_yr": plus_m2_yr,
+        "minus_sigma_m2_yr": minus_m2_yr,
     }
     return _Sizes(
         model._flux_m2_yr[:, size],
         f"{rounded(10 * diameters_cm[size])} mm",
         facts,
         headlines,
-        list(_unit_warnings(diameters_cm[size], totals_m2_yr[size])),
+        warnings,
         curve=np.column_stack([10 * curve_cm, curve_m2_yr]),
+        check_remark="" if is_stenvi else _scaling_remark(run),
     )
+
+
+def _scaling_remark(run: OrdemRun) -> str:
+    if not run.states_minus_sigma or run.sigma_m2_yr is None:
+        return ""
+    estimated, stated = run.sigma_m2_yr.sum(axis=(0, 2, 3)), run.stated_m2_yr(PLUS)
+    ratios = estimated[stated > 0] / stated[stated > 0]
+    remark = (
+        f". {len(run.sigma_checks())} of them are sigmas, which are scaled to that file, so their "
+        "agreement is no check of the reader."
+    )
+    if ratios.size:
+        remark += (
+            f" Unscaled, the igloo's sigma files give {ratios.min():.2f} to {ratios.max():.2f} "
+            "times its plus column."
+        )
+    return remark
 
 
 def _unit_warnings(diameter_cm: float, flux_m2_yr: float) -> Iterator[str]:
@@ -235,8 +266,12 @@ def streams_report(streams: Streams) -> Report:
 
 
 def spectrum_report(spectrum: SizeSpectrum) -> Report:
-    diameters_mm, fluxes_m2_yr = spectrum.diameters_mm, spectrum.flux_m2_yr
+    diameters_mm, fluxes_m2_yr, source = spectrum.diameters_mm, spectrum.flux_m2_yr, spectrum.source
+    assert isinstance(source, SpectrumSource)
+    area = "that surface" if source.target == ORIENTED else "cross-section"
     facts = {
+        "target": source.target,
+        "sources": source.sources,
         "diameter_mm": diameters_mm[0],
         "flux_m2_yr": fluxes_m2_yr[0],
         "diameters_mm": diameters_mm.tolist(),
@@ -253,8 +288,10 @@ def spectrum_report(spectrum: SizeSpectrum) -> Report:
         facts=source_facts("spectrum", spectrum) | facts,
         _headlines=[
             ("Kind", "MASTER's size spectrum: a size law, with no directions or speeds"),
+            ("Target", TARGETS.get(source.target or "", "not stated; taken as a sphere")),
+            ("Sources", SOURCES.get(source.sources or "", "not stated")),
             ("Sizes", sizes),
-            ("Flux", f"{fluxes_m2_yr[0]:.4g} /m²/yr, of {diameters_mm[0]:g} mm or more"),
+            ("Flux", f"{fluxes_m2_yr[0]:.4g} /m²/yr of {area}, of {diameters_mm[0]:g} mm or more"),
         ],
         _draw=draw,
     )

@@ -22,8 +22,17 @@ MESH, STATES, STREAMS = "mesh", "states", "streams"
 def inspect(path: PathLike, units: str | None = None, regions: str | None = None) -> Report:
     """Say what a mesh, an environment's file or folder, or a trajectory holds.
 
-    Print the report, or show it in a notebook with its picture. `units` and `regions` are those
-    of `read_mesh`.
+    Parameters
+    ----------
+    path : str or Path
+        The file, or the folder of a run of MEM or ORDEM, or of a DAS project.
+    units, regions : str, optional
+        For a mesh, as in `read_mesh`.
+
+    Returns
+    -------
+    Report
+        Print it, or show it in a notebook with its picture. Its `facts` are plain data.
     """
     with located(path):
         kind = _kind(existing_place(path))
@@ -72,6 +81,6 @@ def _kind(place: Path) -> str:
         check_suffix(place)
     raise InputError(
         f"this is nothing that mmodlab knows. Give a mesh ({listed(MESH_SUFFIXES)}); the folder of "
-        "a MEM 3 or ORDEM 3 run; MASTER's .sei or .dia file; a CSV table of streams or states; or "
-        "a Horizons, OEM or MEM trajectory."
+        "a MEM 3 or ORDEM 3 run, or of a DAS project; MASTER's .sei or .dia file; a CSV table of "
+        "streams or states; or a Horizons, OEM or MEM trajectory."
     )

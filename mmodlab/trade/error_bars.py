@@ -8,7 +8,7 @@ import xarray as xr
 from mmodlab.arrays import Array
 from mmodlab.errors import InputError, located
 from mmodlab.parameters import Range
-from mmodlab.risk.verdict import LEAST_SHARE
+from mmodlab.risk.verdict import LEAST_SHARE, verdict
 from mmodlab.study.criteria import Criterion
 from mmodlab.study.layout import Layout
 from mmodlab.study.results import variable
@@ -37,12 +37,36 @@ def uncertainty(
     """A credible interval, the chance of meeting the requirement, and the inputs that matter.
 
     Each sigma is the share by which one standard deviation raises its input: 0.2 is a log-normal
-    factor of ×/÷ 1.2, whose median is the study's own value. Give one number, or a dict by
-    population (flux and density) or by shield (critical diameter). A population's flux may in
-    turn have a dict by phase. Where no `flux_sigma` is given, MEM's or ORDEM's files give it.
+    factor of ×/÷ 1.2, whose median is the study's own value.
 
-    With `correlated`, a population's flux is high or low in all phases together. Shields that use
-    the same equation always err together.
+    Parameters
+    ----------
+    study : Study
+    flux_sigma : float or dict, optional
+        One number, or a dict by population. A population may in turn have a dict by phase. Where
+        none is given, a run of MEM or ORDEM gives its own. ORDEM's differs upwards and downwards,
+        as the plus and minus columns of its SIZEFLUX_SC.OUT do.
+    density_sigma : float or dict
+        Of the particles' density: one number, or a dict by population.
+    ble_sigma : float or dict
+        Of the critical diameter: one number, or a dict by shield. Shields that use the same
+        equation always err together.
+    correlated : bool
+        Whether a population's flux is high or low in all phases together.
+    consequence : str, optional
+        The class of consequence to count, in place of all failures.
+    credibility : float
+        The share of the samples that the interval holds.
+    samples : int
+        How many to draw.
+    seed : int
+        Of the random draws.
+
+    Returns
+    -------
+    xarray.Dataset
+        Each sample's failures, the interval, and each input's share of the variance. The attribute
+        `finding` says the same in words.
     """
     check_study(study)
     with located("credibility"):
@@ -54,6 +78,9 @@ def uncertainty(
     criterion = Criterion.of(Layout(study), consequence)
     terms = responses(criterion, Spreads.of(criterion, flux_sigma, density_sigma, ble_sigma))
     inputs = list(dict.fromkeys(one for term in terms for one in term.inputs))
+    spots = verdict(study._run_quietly())._spots_of(consequence)
+    if not inputs and spots.gap:
+        raise InputError(" ".join(["there is no risk to put error bars on.", *spots.sentences()]))
     if not inputs:
         raise InputError(
             "nothing that causes a failure is uncertain. Give a sigma to the flux, the density or "
@@ -75,7 +102,7 @@ def uncertainty(
         ]
     )
     answer = _dataset(failures, float(np.sum(nominal)), inputs, alone, credibility)
-    if (allowed := criterion.allowed_probability) is not None:
+    if (allowed := criterion.allowed_probability) is not None and not spots.gap:
         is_met = answer["probability_of_failure"].values <= allowed
         answer["chance_of_meeting"] = variable((), is_met.mean(), "chance of meeting the limit")
     certain = sum(term.of_certain_flux for term in terms)
@@ -88,7 +115,7 @@ def uncertainty(
         f"density {density_sigma!r}; BLE {ble_sigma!r}",
         "finding": _finding(answer, consequence, credibility, certain / (np.sum(nominal) or 1)),
     }
-    return answer.assign_attrs(answer_attributes(study, chosen))
+    return answer.assign_attrs(answer_attributes(study, chosen, spots))
 
 
 def _normal(seed: int, name: Input, *shape: int) -> Array:

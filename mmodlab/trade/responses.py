@@ -12,10 +12,11 @@ from mmodlab.parameters import kind_name
 from mmodlab.risk.encounter import Modes, modes_of, regions_by_shield
 from mmodlab.risk.loads import Load, loads_on
 from mmodlab.study.criteria import Criterion
-from mmodlab.trade.spreads import Spreads, one_sigma_up
+from mmodlab.trade.spreads import Spreads, one_sigma_away
 
 REACH = 5  # standard deviations to either side; a draw from beyond counts as the end
 DENSITY_NODES, BLE_NODES = 21, 41
+UNMOVED = 1e-9  # a change in failures that is only rounding
 
 Input = tuple[str, str]  # such as ("flux", "debris") or ("BLE", "sla561v")
 
@@ -26,19 +27,21 @@ class Response:
 
     population: str
     equation: str  # shields that share one are wrong together
-    flux_slopes: Array  # by phase: the rise in log failures for one sigma of flux
+    # By phase: the rise in log failures for one sigma more of flux, and their fall for one less.
+    flux_rises: Array
+    flux_falls: Array
     table: Array  # failures (density node, BLE node, phase); one node where there is no doubt
 
     @property
     def inputs(self) -> list[Input]:
-        has_flux_sigma = (self.table * self.flux_slopes).any()
+        has_flux_sigma = (self.table * self.flux_rises).any()
         is_uncertain = [has_flux_sigma, *(count > 1 for count in self.table.shape[:2])]
         return [one for one, is_so in zip(self._names, is_uncertain, strict=True) if is_so]
 
     @property
     def of_certain_flux(self) -> float:
         """The part of the study's own failures whose flux has no sigma."""
-        return float(_middle(self.table) @ (self.flux_slopes == 0))
+        return float(_middle(self.table) @ (self.flux_rises == 0))
 
     @property
     def _names(self) -> list[Input]:
@@ -59,33 +62,48 @@ class Response:
         if not table.all():  # where the flux ends at some size, logarithms will not do
             straight = sum(table[place] * weight for place, weight in corners)
             failures = np.where(np.isnan(failures), straight, failures)
-        return (failures * np.exp(flux * self.flux_slopes)[:, is_met]).sum(axis=1)
+        flux_factors = np.exp(flux * np.where(flux > 0, self.flux_rises, self.flux_falls))
+        return (failures * flux_factors[:, is_met]).sum(axis=1)
 
 
 def responses(criterion: Criterion, spreads: Spreads) -> list[Response]:
     layout, nominal = criterion.layout, criterion.mean_failures()
-    higher = one_sigma_up(criterion, np.isnan(spreads.flux))
-    raised = nominal if higher is None else higher.mean_failures()
-    overall_rises = _ratio(raised.sum(axis=2), nominal.sum(axis=2), 1.0)
+    raised, lowered = (
+        nominal if moved is None else moved.mean_failures()
+        for moved in (one_sigma_away(criterion, np.isnan(spreads.flux), step) for step in (1, -1))
+    )
     found: list[Response] = []
 
     def add(shield: tuple[str, Array]) -> None:
         modes, regions = modes_of(shield[0], criterion.bles[shield[0]]), shield[1]
         ble_factors = _factors(max((spreads.ble[name] for name, _ in modes), default=0), BLE_NODES)
         for number, population in enumerate(layout.populations):
-            own, up = (one[:, number, regions].sum(axis=1) for one in (nominal, raised))
+            own = nominal[:, number, regions].sum(axis=1)
             factors = _factors(spreads.density[number], DENSITY_NODES), ble_factors
             is_varied = max(map(len, factors)) > 1
             loads = loads_on(layout.selected(None, population), [regions]) if is_varied else []
             table = _table(loads, modes, *factors, own) if is_varied else own[None, None]
             if table.any():
                 given = spreads.flux[:, number]
-                from_files = _ratio(up, own, overall_rises[:, number])
-                slopes = np.log(np.where(np.isnan(given), from_files, 1 + given))
-                found.append(Response(population, _main_equation(loads, modes), slopes, table))
+                up, down = (
+                    _flux_factors(one[:, number], nominal[:, number], regions)
+                    for one in (raised, lowered)
+                )
+                rises = np.log(np.where(np.isnan(given), up, 1 + given))
+                # A flux that has no sigma of its own downwards is log-normal.
+                falls = -np.log(down, out=-rises, where=(down > 0) & (down < 1 - UNMOVED))
+                found.append(
+                    Response(population, _main_equation(loads, modes), rises, falls, table)
+                )
 
     in_turn(add, list(regions_by_shield(criterion.region_shields)), "Varying the shields")
     return found
+
+
+def _flux_factors(moved: Array, nominal: Array, regions: Array) -> Array:
+    """By phase, from failures (phase, region). Regions that have none follow the others."""
+    overall = _ratio(moved.sum(axis=1), nominal.sum(axis=1), 1.0)
+    return _ratio(moved[:, regions].sum(axis=1), nominal[:, regions].sum(axis=1), overall)
 
 
 def _factors(sigma: float, node_count: int) -> Array:

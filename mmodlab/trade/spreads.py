@@ -42,21 +42,25 @@ class Spreads:
         return cls(by_phase, np.nan_to_num(densities), dict(zip(deciding, bles, strict=True)))
 
 
-def one_sigma_up(criterion: Criterion, is_wanted: Array) -> Criterion | None:
-    """With runs raised by their own sigma files, where `is_wanted` (phase, population).
+def one_sigma_away(criterion: Criterion, is_wanted: Array, step: int) -> Criterion | None:
+    """With runs moved by their own sigmas, where `is_wanted` (phase, population).
 
-    None if no such run has any.
+    `step` is 1 for up. With -1, only the runs that state a sigma downwards move. None if no run
+    moves.
     """
     study, populations = criterion.layout.study, criterion.layout.populations
 
-    def raised(model: Environment, own: Array) -> Environment:
-        has_files = isinstance(model, Imported) and model.run.sigma_m2_yr is not None
-        if has_files and own[populations.index(model.population)]:
-            return replace(model, sigmas=vars(model)["sigmas"] + 1)  # type: ignore[call-arg]
-        return model
+    def moved(model: Environment, own: Array) -> Environment:
+        if not (isinstance(model, Imported) and own[populations.index(model.population)]):
+            return model
+        if not (model.run.has_sigmas if step > 0 else model.run.states_minus_sigma):
+            return model
+        sigmas = vars(model)["sigmas"] + step
+        # Further down, the flux may run out, and its logarithm then says nothing of its spread.
+        return model if step < 0 and sigmas < -1 else replace(model, sigmas=sigmas)  # type: ignore[call-arg]
 
     phases = tuple(
-        replace(phase, environments=tuple(raised(one, own) for one in phase.environments))
+        replace(phase, environments=tuple(moved(one, own) for one in phase.environments))
         for phase, own in zip(study.phases, is_wanted, strict=True)
     )
     if phases == study.phases:
