@@ -25,6 +25,7 @@ from mmodlab.inspection.files import inspect
 from mmodlab.lab import DEFAULT_FOLDER, open_lab
 from mmodlab.risk.tables import risk_table
 from mmodlab.risk.verdict import verdict
+from mmodlab.study.layout import Layout
 from mmodlab.study.new_file import write_starter_study
 from mmodlab.study.part_slips import size_slips
 from mmodlab.study.reader import load_study
@@ -60,6 +61,12 @@ def main(arguments: list[str] | None = None) -> int:
             return commands[options.command](options)
     except InputError as error:
         print(f"mmodlab: {error}", file=sys.stderr)
+        return 2
+    except MemoryError:
+        print(
+            "mmodlab: the memory ran out. Use a coarser mesh, or fewer attitudes or phases.",
+            file=sys.stderr,
+        )
         return 2
     except BrokenPipeError:  # the reader, `head` perhaps, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -217,8 +224,10 @@ def _run(options: argparse.Namespace) -> int:
     study = load_study(options.study)
     if options.out is not None:
         check_result_destination(options.out)
-    with located(options.study), _leaving_warnings_to_the_verdict(options):
-        result = study.run()
+    with located(options.study):
+        Layout(study).check_workload()  # its warning would come too late in the verdict
+        with _leaving_warnings_to_the_verdict(options):
+            result = study.run()
     if options.out is not None:
         save(result, options.out)
     print(json.dumps(_as_json(result)) if options.json else _as_text(study, result), flush=True)
@@ -289,10 +298,13 @@ def _as_json(result: xr.Dataset) -> dict[str, Any]:
         "probability_of_failure": outcome.probability_of_failure,
         "requirement": outcome.requirement,
         "passes": outcome.passes,
+        "is_assessed": outcome.is_assessed,
+        "verdict": outcome._outcome(),
         "untested_speed_share": outcome.untested_speed_share,
         "extrapolated_size_share": outcome.extrapolated_size_share,
         "broken_rule_share": outcome.broken_rule_share,
         "not_assessed": outcome.not_assessed,
+        "hidden": outcome.hidden,
         "shield_mass_kg": outcome.shield_mass_kg,
         "area_without_mass_m2": outcome.area_without_mass_m2,
         "notes": result.attrs.get("notes", "").splitlines(),
@@ -306,6 +318,7 @@ def _as_json(result: xr.Dataset) -> dict[str, Any]:
                     "probability_of_failure",
                     "requirement",
                     "passes",
+                    "is_assessed",
                     "untested_speed_share",
                     "extrapolated_size_share",
                     "broken_rule_share",

@@ -46,6 +46,14 @@ def test_result_says_what_lies_beyond_the_table(speed_km_s, elevation_deg, densi
     assert (outcome.untested_speed_share, outcome.broken_rule_share) == shares
 
 
+def test_the_result_keeps_the_warning_of_a_row_that_is_left_out(tmp_path):
+    (tmp_path / "limits.csv").write_text(HEADER + "1,0,1,0.2\n#5,0,1,0.1\n30,0,1,0.2\n")
+    with pytest.warns(UserWarning, match="line 3"):
+        tabled = mm.ble.Table(diameters=mm.read_diameter_table(tmp_path / "limits.csv"))
+    (kept,) = mm.verdict(study([plate()], streams(0, 90), tabled).run()).warnings
+    assert kept.startswith("limits.csv: line 3")
+
+
 def test_study_file_names_the_table_and_records_it(tmp_path):
     wall = 'ble = "single_wall"\nthickness_cm = 0.1\nmaterial = "Al 6061-T6"'
     table = 'ble = "table"\nfile = "limits.csv"\nmass_g_cm2 = 0.5\ntested_km_s = [3, 8]'

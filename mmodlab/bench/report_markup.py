@@ -29,6 +29,7 @@ tbody th { min-width: 11em; color: #555; font-weight: 400; }
 .hashes td, pre { font: 12px/1.9 ui-monospace, monospace; overflow-wrap: anywhere; }
 pre { line-height: 1.3; white-space: pre-wrap; }
 .ruling { padding: 0.6em 1em; border-left: 6px solid #888; background: #f2f2f2; font-size: 1.25em; }
+.warning { padding: 0.4em 1em; border-left: 6px solid #e69f00; background: #fdf3df; }
 .pass { border-color: #0072b2; }
 .fail { border-color: #b84a00; }
 figure { display: inline-block; width: 50%; min-width: 24em; margin: 0 0 1.5em; vertical-align: top;
@@ -59,9 +60,11 @@ def page(
 
 def verdict(outcome: Verdict) -> str:
     caveats = outcome._caveats()
-    *lines, (label, ruling) = (one for one in outcome._lines() if one not in caveats)
+    unseen = [("Warning", one) for one in outcome._blind_spot_warnings()]
+    *lines, (label, ruling) = (one for one in outcome._lines() if one not in (*caveats, *unseen))
     banner = f'<p class="ruling {RULINGS[outcome.passes]}">{label}: {escape(ruling)}</p>'
-    return banner + pairs(lines)
+    warned = "".join(f'<p class="warning">{escape(text)}</p>' for _, text in unseen)
+    return banner + warned + pairs(lines)
 
 
 def pairs(rows: Iterable[tuple[str, str]], caption: str = "", kind: str = "") -> str:

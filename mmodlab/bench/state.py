@@ -178,9 +178,11 @@ class BenchState(Watched):
         return "; ".join(changes if is_one_study else [opened.title, *changes])
 
     def _is_assessed(self, but_not: str = "") -> bool:
-        """Whether any flux meets what is in view. If none does, its zero is not a finding."""
+        """Whether what is in view sees the sky in a phase with flux. If not, its zero is void."""
         phase, population, region = self._in_view(but_not)
-        if not (phase or population or region):
+        if not self._select(self.result, but_not)["assessed_regions"].values.any():
+            return False
+        if population is None:
             return True
         layout = Layout(self.study)
         return any(

@@ -8,7 +8,15 @@ import numpy as np
 
 from mmodlab.arrays import Array, ArrayData, read_only
 from mmodlab.errors import InputError, located
+from mmodlab.memory import check_fits
 from mmodlab.parameters import as_list
+
+TRIANGLE_BYTES = 1_500  # at the peak of a run
+
+
+def check_triangles_fit(count: int) -> None:
+    cure = "Use a coarser mesh or profile, since the risk hardly depends on fine detail."
+    check_fits(f"{count:,} triangles", TRIANGLE_BYTES * count, cure)
 
 
 def area_vectors(triangles: Array) -> Array:

@@ -8,10 +8,11 @@ import numpy as np
 
 from mmodlab.arrays import Array
 from mmodlab.errors import InputError
-from mmodlab.geometry.mesh import Mesh
+from mmodlab.geometry.mesh import Mesh, check_triangles_fit
 from mmodlab.parameters import Parameters, Range, as_list, flag, number, numbers, parameter
 
 SEGMENTS = 96  # round shapes then fall short of their true area by less than 0.1 %
+MOST_PROFILE_POINTS = 52_000  # which make as many faces as the largest mesh file that is read
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -109,7 +110,14 @@ class Cone(Shape):
 
 
 def _clean_profile(points: Any) -> tuple[tuple[float, ...], ...]:
-    profile = tuple(Range().clean_all(point, length=2) for point in as_list(points))
+    points = as_list(points)
+    if len(points) > MOST_PROFILE_POINTS:
+        raise InputError(
+            f"has {len(points):,} points, which would make {SEGMENTS * len(points):,} faces. Keep "
+            f"a few hundred, which suit any smooth outline. The most is {MOST_PROFILE_POINTS:,}."
+        )
+    check_triangles_fit(2 * SEGMENTS * len(points))
+    profile = tuple(Range().clean_all(point, length=2) for point in points)
     radii = [radius for radius, _ in profile]
     if len(set(profile)) < 2 or min(radii) < 0 or max(radii) == 0:
         raise InputError("give two or more [radius, z] points: no radius negative, not all zero.")

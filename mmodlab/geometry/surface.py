@@ -5,11 +5,20 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 from scipy.spatial.transform import Rotation
 
 from mmodlab.arrays import Array, distinct_rows
 from mmodlab.geometry.directions import unit_vectors
-from mmodlab.geometry.mesh import Mesh, area_vectors, bisect, face_regions, split_into_triangles
+from mmodlab.geometry.mesh import (
+    Mesh,
+    area_vectors,
+    bisect,
+    check_triangles_fit,
+    face_regions,
+    split_into_triangles,
+)
 from mmodlab.geometry.sides import closed_bodies
 from mmodlab.geometry.tracers import TRACERS, Tracer
 from mmodlab.parallel import map_on_all_cores
@@ -47,6 +56,9 @@ class Surface:
     inner_side: Array  # +1 or -1 for a side, relative to `normals`, that nothing can reach
     region_count: int
     tracer: Tracer
+    # For each of the tracer's triangles: its region, or else its shadowing mesh, numbered on.
+    owner: Array
+    owner_count: int
 
     @cached_property
     def region_areas_m2(self) -> Array:
@@ -60,6 +72,8 @@ class Surface:
 
 def assemble(placed: Sequence[PlacedMesh], tracer_name: str) -> Surface:
     """Join meshes, of which at least one is assessed."""
+    is_quad = np.concatenate([one.mesh.faces[:, 2] != one.mesh.faces[:, 3] for one in placed])
+    check_triangles_fit(len(is_quad) + int(is_quad.sum()))
     columns: list[tuple[Array, ...]] = []
     shadows_m = []
     face_count = region_count = body_count = 0
@@ -92,7 +106,20 @@ def assemble(placed: Sequence[PlacedMesh], tracer_name: str) -> Surface:
     inner_side[np.isin(body, body[leaks])] = 0
     # A sheet in the plane of a closed body's face lies on the outside of it.
     rank += face_count * (inner_side == 0)
-    return Surface(triangles, normals, areas_m2, region, rank, inner_side, region_count, tracer)
+    owner_count = region_count + len(shadows)
+    owner = np.append(region, np.arange(region_count, owner_count).repeat(list(map(len, shadows))))
+    return Surface(
+        triangles,
+        normals,
+        areas_m2,
+        region,
+        rank,
+        inner_side,
+        region_count,
+        tracer,
+        owner,
+        owner_count,
+    )
 
 
 @lru_cache(maxsize=2048)
@@ -101,6 +128,17 @@ def region_areas_m2(mesh: Mesh) -> Array:
     vertices_m, corners, face = distinct_triangles(mesh)
     areas_m2 = np.linalg.norm(area_vectors(vertices_m[corners]), axis=1)
     return np.bincount(face_regions(mesh)[face], areas_m2, len(mesh.region_names))
+
+
+@lru_cache(maxsize=256)
+def joined_regions(mesh: Mesh, regions: tuple[int, ...]) -> list[Array]:
+    """Some of a mesh's regions, split into the groups that share vertices."""
+    vertices_m, corners, face = distinct_triangles(mesh)
+    places = face_regions(mesh)[face].repeat(3), corners.ravel()
+    shape = len(mesh.region_names), len(vertices_m)
+    uses = sparse.csr_array((np.ones(corners.size), places), shape)[list(regions)]
+    count, group = connected_components(uses @ uses.T, directed=False)
+    return [np.array(regions)[group == number] for number in range(count)]
 
 
 @lru_cache(maxsize=16)

@@ -22,10 +22,12 @@ def sample_surface(surface: Surface, quotas: Array) -> Samples:
     if triangle_count <= max(FEW_TRIANGLES, quotas.sum()):
         return sample_every_face(surface, quotas)
     # A region's error follows its own count, so the large ones have samples to spare.
-    return _thinned(surface, np.minimum(quotas, np.maximum(quotas / 2, quotas[quotas > 0].min())))
+    fewer = np.minimum(quotas, np.maximum(quotas / 2, quotas[quotas > 0].min()))
+    return sample_by_area(surface, fewer)
 
 
-def _thinned(surface: Surface, quotas: Array) -> Samples:
+def sample_by_area(surface: Surface, quotas: Array) -> Samples:
+    """Each sample stands for an equal share of its region, on whichever faces lie there."""
     triangle, is_back = _strung_out(surface, quotas)
     ends_m2 = np.append(0, np.cumsum(surface.areas_m2[triangle]))
     firsts = np.searchsorted(surface.region[triangle], np.arange(len(quotas) + 1))

@@ -30,6 +30,8 @@ def attitude_map(
     failures = (
         atlas["failures"].sum("phase") if phase is None else atlas["failures"].sel(phase=phase)
     )
+    if not failures.any() and "not_assessed" in atlas.attrs:
+        raise InputError(f"there is nothing to map, since {atlas.attrs['not_assessed']}.")
     if not failures.any():
         raise InputError("there are no failures to map. Choose another phase.")
     ax = ax or new_axes(7.5, 4.4)

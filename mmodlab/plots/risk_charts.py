@@ -55,9 +55,7 @@ def failures_by_phase(result: xr.Dataset, ax: Axes | None = None) -> Axes:
     if by_shield.any():
         ax.set_xscale("log")
     number_ticks(ax.xaxis)
-    is_assessed = dict(
-        zip(np.ravel(result["phase"]), np.ravel(result.get("phase_assessed", True)), strict=False)
-    )
+    is_assessed = _assessed(result, "phase")
     for row in rows[by_shield.sum(axis=0) == 0]:
         words = "none" if is_assessed.get(table.index[row], True) else "not assessed"
         ax.text(0.02, row, words, color="dimgrey", va="center", transform=ax.get_yaxis_transform())
@@ -85,10 +83,13 @@ def failures_by_region(
     bars(ax, values, colours, are_upright=False)
     ax.set_ylim(max(len(names), 6) - 0.5, -0.5)  # so that a few bars are not slabs
     total = failures.sum()
-    for row, value in zip(rows, values, strict=True):
+    is_assessed = _assessed(result, "region")
+    for row, name, value in zip(rows, names, values, strict=True):
         if value > 0.0005 * total:
             ax.text(value, row, f"\xa0{100 * value / total:.1f} %", va="center")
-    if not total:
+        elif not is_assessed.get(name, True):
+            ax.text(0, row, "\xa0not assessed", color="dimgrey", va="center")
+    if not total and any(is_assessed.values()):
         say_none(ax, "No failures")
     ax.set(xlim=(0, 1.15 * max(values) or 1), xlabel="Expected failures")
     ax.grid(axis="x", color="0.9")
@@ -145,11 +146,12 @@ def comparison(results: Mapping[str, xr.Dataset], ax: Axes | None = None) -> Axe
     ax = ax or new_axes(7, 1.4 + 0.4 * len(verdicts))
     rows = name_rows(ax, results)
     ax.plot(np.ma.masked_equal(chances, 0), rows, "o", color=colour(0))
-    for row, chance in zip(rows, chances, strict=True):
+    for row, chance, one in zip(rows, chances, verdicts, strict=True):
+        gap = "" if one.is_assessed else "not all assessed"
         if chance > 0:
             is_far_right = chance**2 > min(shown) * max(shown)
             ax.annotate(
-                scientific(chance),
+                scientific(chance) + (gap and f"\n{gap}"),
                 (chance, row),
                 (-6 if is_far_right else 6, 0),
                 textcoords="offset points",
@@ -157,7 +159,8 @@ def comparison(results: Mapping[str, xr.Dataset], ax: Axes | None = None) -> Axe
                 va="center",
             )
         else:
-            ax.text(0.02, row, "none", va="center", transform=ax.get_yaxis_transform())
+            words = "not assessed" if gap else "none"
+            ax.text(0.02, row, words, va="center", transform=ax.get_yaxis_transform())
     for row, one in zip(rows, verdicts, strict=True):
         if one.requirement is not None:  # across its own row, since cases may differ in it
             ax.plot([one.requirement] * 2, [row - 0.5, row + 0.5], "k--", linewidth=1, scaley=False)
@@ -169,6 +172,16 @@ def comparison(results: Mapping[str, xr.Dataset], ax: Axes | None = None) -> Axe
     ax.set_xlabel("Probability of failure" + ("\n(dashed: allowed)" if requirements else ""))
     ax.grid(axis="x", color="0.9")
     return ax
+
+
+def _assessed(result: xr.Dataset, dim: str) -> dict[str, bool]:
+    """For each phase or region: whether anything that is selected of it was assessed."""
+    flags = result.variables.get("assessed_regions", result.variables.get(f"{dim}_assessed"))
+    names = np.ravel(result[dim]).tolist()
+    if flags is None:
+        return dict.fromkeys(names, True)
+    others = tuple(axis for axis, name in enumerate(flags.dims) if name != dim)
+    return dict(zip(names, np.ravel(flags.values.any(others)).tolist(), strict=True))
 
 
 def _angles_deg(result: xr.Dataset) -> list[list[float]]:

@@ -20,6 +20,7 @@ from mmodlab.plots.axes import (
     number_ticks,
     requirement_line,
 )
+from mmodlab.risk.blind_spots import unassessed_cases
 from mmodlab.risk.verdict import verdict
 
 MOST_INPUTS = 12
@@ -48,6 +49,8 @@ def mass_and_risk(design: xr.Dataset, ax: Axes | None = None) -> Axes:
         requirement_line(ax.axhline, allowed),
     ]
     chosen = "lightest that meets it" if design["is_met"] else "nearest, which misses it"
+    if outcome.passes is None:
+        chosen = "lightest for what is assessed"
     legend_beside(
         ax, handles, ["lightest for each risk", f"{chosen}:\n{rounded(mass_kg)} kg", "allowed"]
     )
@@ -129,9 +132,11 @@ def sweep_curves(
         handles += ax.plot(places[order], curve[order], f"o{style}", color=colour(number))
     names = [", ".join(map(_text, one)) for one in product(*(one.values for one in others))]
     handles, names = (handles, names) if others else ([], [])
+    is_open = unassessed_cases(sweep, consequence, chances.dims) & ~is_failed
     for is_marked, height, marker, name in (
         (is_failed, 0.97, "x", "a case failed"),
-        (chances.values == 0, 0.03, "v", "none"),
+        (is_open, 0.97, "^", "not assessed"),
+        ((chances.values == 0) & ~is_open, 0.03, "v", "none"),
     ):
         if (marked := places[is_marked.reshape(len(first), -1).any(axis=1)]).size:
             handles += ax.plot(

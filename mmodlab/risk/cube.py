@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import psutil
 from scipy import sparse
 
 from mmodlab.arrays import Array, overlap_shares
 from mmodlab.environment.component import Component, FluxTable, SeparableFlux
 from mmodlab.errors import InputError, located
+from mmodlab.memory import free_memory_gb
 from mmodlab.parameters import Range
 from mmodlab.risk.encounter import Encounter, sharing_views
 from mmodlab.risk.exposure import Exposure, angle_nodes_deg
@@ -91,7 +91,7 @@ def _clean_edges(given: Any, allowed: Range, lowest: float, highest: float) -> A
 
 
 def _check_memory(shape: tuple[int, ...]) -> None:
-    needed_gb, free_gb = 8 * math.prod(shape) / 1e9, psutil.virtual_memory().available / 1e9
+    needed_gb, free_gb = 8 * math.prod(shape) / 1e9, free_memory_gb()
     # Any arithmetic on the cube makes a second one.
     if needed_gb > free_gb / 2:
         raise InputError(

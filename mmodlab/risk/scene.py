@@ -13,6 +13,7 @@ from mmodlab.arrays import Array, digest, distinct_rows
 from mmodlab.environment.component import Component
 from mmodlab.geometry.directions import sky_grid, spread_over_grid
 from mmodlab.geometry.samples import Samples, region_quotas, sample_every_face
+from mmodlab.geometry.sky_view import SkyView, trace_sky_view
 from mmodlab.geometry.surface import PlacedMesh, Surface, assemble
 from mmodlab.geometry.thinning import sample_surface
 from mmodlab.orbits.attitude import Attitude, to_model_frame
@@ -68,6 +69,15 @@ class Scene:
         """The same, with rays from every face. A fine mesh's contour needs that."""
         return Scene(self._placed, self._tracer_name, self._store, self._divisor, self)
 
+    @cached_property
+    def sky_view(self) -> SkyView:
+        key = self._key("sky view")
+        if (arrays := self._store.get(key)) is not None:
+            return SkyView.unpacked(arrays)
+        view = trace_sky_view(self.surface)
+        self._store.put(key, view.packed())
+        return view
+
     def views(self, component: Component, attitudes: Sequence[Attitude]) -> list[View]:
         """Views whose impacts add up to the component's, at each attitude."""
         with self._lock:  # so that two threads never trace the same
@@ -99,7 +109,7 @@ class Scene:
         turned = np.concatenate([to_model_frame(component.directions, one) for one in attitudes])
         # Rounded, so that attitudes share the beams that they can.
         directions, _, beam = distinct_rows(turned.round(9) + 0.0)
-        count = _sample_count(component)
+        count = stream_sample_count(component)
         ((whole, _),) = self._stored(
             (count, directions), lambda: [(self._trace_streams(directions, count), np.empty(0))]
         )
@@ -143,9 +153,12 @@ class Scene:
         sample = sample_surface if self._in_full_of is None else sample_every_face
         return sample(self.surface, region_quotas(self.surface, count // self._divisor))
 
-    def _stored(self, what: tuple[object, ...], trace: Callable[[], list[Trace]]) -> list[Trace]:
+    def _key(self, *what: object) -> str:
         parts = [vars(one) | {"mesh": one.mesh._digest} for one in self._placed]
-        key = digest(parts, self._tracer_name, self._divisor, self._in_full_of is None, *what)
+        return digest(parts, self._tracer_name, self._divisor, self._in_full_of is None, *what)
+
+    def _stored(self, what: tuple[object, ...], trace: Callable[[], list[Trace]]) -> list[Trace]:
+        key = self._key(*what)
         if (arrays := self._store.get(key)) is not None:
             return unpacked(arrays)
         traces = trace()
@@ -168,7 +181,7 @@ def scene_of_pose(placed: tuple[PlacedMesh, ...], tracer_name: str, store: Store
     return Scene(placed, tracer_name, store, DIVISOR_FOR_POSES)
 
 
-def _sample_count(streams: Component) -> int:
+def stream_sample_count(streams: Component) -> int:
     if len(streams.directions) <= FEW_STREAMS:
         return SAMPLES_FOR_FEW_STREAMS
     return SAMPLES_FOR_DIFFUSE_SKY if streams.is_band else SAMPLES_FOR_MANY_STREAMS

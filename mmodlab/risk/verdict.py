@@ -1,7 +1,7 @@
 """From a result to the numbers that a review asks for."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +10,14 @@ import xarray as xr
 
 from mmodlab.errors import InputError
 from mmodlab.notation import angles, odds, rounded
+from mmodlab.risk.blind_spots import (
+    BlindSpots,
+    blind_spots,
+    each_class,
+    first_few,
+    hidden_regions,
+    region_names,
+)
 from mmodlab.risk.encounter import MEASURES
 from mmodlab.risk.tables import checked_failures, failures_along
 from mmodlab.summary import Summary
@@ -31,32 +39,50 @@ class AttitudeCase:
 
 @dataclass(frozen=True)
 class ClassVerdict:
-    """The risk of one class of consequence, averaged over the attitude cases."""
+    """The risk that one limit is on, averaged over the attitude cases."""
 
     failures: float
     requirement: float
     worst_probability: float  # of any attitude case
-    is_assessed: bool  # some region that is there can cause it
     untested_speed_share: float
     extrapolated_size_share: float
     broken_rule_share: float
+    _blind_spots: BlindSpots
 
     @property
     def probability_of_failure(self) -> float:
         return probability(self.failures)
 
     @property
+    def is_assessed(self) -> bool:
+        """Whether all that the limit covers was assessed. If not, its risk is a lower bound."""
+        return not self._blind_spots.gap
+
+    @property
     def passes(self) -> bool | None:
-        """None if it is not assessed."""
-        return self.probability_of_failure <= self.requirement if self.is_assessed else None
+        """None if it is not assessed, unless what was assessed already exceeds the limit."""
+        is_within = self.probability_of_failure <= self.requirement
+        return None if is_within and not self.is_assessed else is_within
+
+    @property
+    def _times_allowed(self) -> float:
+        return self.probability_of_failure / self.requirement
+
+    def _ruling(self) -> str:
+        gap, doubt = self._blind_spots.gap, self._blind_spots.doubt
+        if self.passes is None:
+            return f"not assessed, since {gap}"
+        times = f"{'at least' if gap else 'at'} {rounded(self._times_allowed)} times"
+        ruling = f"{'PASS' if self.passes else 'FAIL'}, {times} the allowed {self.requirement:.3g}"
+        if self.passes and self.worst_probability > self.requirement:
+            ruling += " on average, but the worst attitude fails"
+        return ruling + (doubt and f"; {doubt}")
 
     def __str__(self) -> str:
-        if not self.is_assessed:
-            return "not assessed, since no region has such a failure mode"
-        chance = self.probability_of_failure
-        ruling = _ruling(chance, self.requirement, self.worst_probability)
+        if self.passes is None:
+            return self._ruling()
         beyond = ", ".join(extrapolations(self))
-        return f"{chance:.3e}: {ruling}" + (beyond and f" ({beyond})")
+        return f"{self.probability_of_failure:.3e}: {self._ruling()}" + (beyond and f" ({beyond})")
 
 
 @dataclass(frozen=True, repr=False)
@@ -70,39 +96,71 @@ class Verdict(Summary):
     untested_speed_share: float
     extrapolated_size_share: float
     broken_rule_share: float
-    not_assessed: tuple[str, ...]  # phases and parts whose zero is not a finding
+    not_assessed: tuple[str, ...]  # phases, parts and regions whose zero is not a finding
+    hidden: tuple[str, ...]  # what sees no sky, and what hides it
     shield_mass_kg: float | None  # of the shields that have one; None if none has
     area_without_mass_m2: float
     consequences: Mapping[str, ClassVerdict]
-    warnings: tuple[str, ...]  # where a path or an environment is extrapolated
+    warnings: tuple[str, ...]
     model_notes: tuple[str, ...]
     _unhit_mass_kg: float  # such as inner faces, which may be no shield at all
+    _blind_spots: BlindSpots  # of the regions' own shields
 
     @property
     def probability_of_failure(self) -> float:
         return probability(self.failures)
 
     @property
+    def is_assessed(self) -> bool:
+        """Whether the regions' own shields, and all that each class covers, were assessed."""
+        classes = self.consequences.values()
+        return not self._blind_spots.gap and all(one.is_assessed for one in classes)
+
+    @property
     def passes(self) -> bool | None:
         """Whether the requirement and every class are met. None if there is nothing to judge,
-        or if all pass but for a class that is not assessed."""
-        rulings = [one.passes for one in self.consequences.values()]
-        if self.requirement is not None:
-            rulings.append(self.probability_of_failure <= self.requirement)
+        or if none fails but one is not assessed."""
+        rulings = [one.passes for _, one in self._limits()]
         return False if False in rulings else (True if rulings and all(rulings) else None)
 
+    def _limits(self) -> list[tuple[str | None, ClassVerdict]]:
+        """Each class by its name, and the requirement as None."""
+        limits: list[tuple[str | None, ClassVerdict]] = list(self.consequences.items())
+        if self.requirement is not None:
+            shares = self.untested_speed_share, self.extrapolated_size_share, self.broken_rule_share
+            worst = (self.worst_attitude or self).probability_of_failure
+            own = ClassVerdict(self.failures, self.requirement, worst, *shares, self._blind_spots)
+            limits.append((None, own))
+        return limits
+
+    def _deciding_limit(self) -> tuple[str | None, ClassVerdict] | None:
+        """The one that is hardest to meet, among those that rule as the whole does."""
+        alike = [(name, one) for name, one in self._limits() if one.passes is self.passes]
+        return max(alike, key=lambda limit: limit[1]._times_allowed, default=None)
+
+    def _spots_of(self, consequence: str | None) -> BlindSpots:
+        return (self if consequence is None else self.consequences[consequence])._blind_spots
+
+    def _blind_spot_warnings(self) -> list[str]:
+        """Those of the warnings that belong beside the verdict."""
+        return [line for one in (None, *self.consequences) for line in self._spots_of(one).warnings]
+
     def _lines(self) -> list[tuple[str, str]]:
+        at_least = "at least " * bool(self._blind_spots.gap)
         lines = [
-            ("Expected failures", f"{self.failures:.3e}"),
-            ("Probability of failure", _with_odds(self.probability_of_failure)),
+            ("Expected failures", f"{at_least}{self.failures:.3e}"),
+            ("Probability of failure", at_least + _with_odds(self.probability_of_failure)),
         ]
         for label, case in (("Best", self.best_attitude), ("Worst", self.worst_attitude)):
             if case is not None:
                 lines.append((f"{label} attitude", str(case)))
+        if at_least and not self.failures:
+            lines = [("Probability of failure", "not assessed")]
         if self.shield_mass_kg is not None:
             lines.append(("Shield mass", self._mass()))
         classes = [("Consequence", f"{name}, {one}") for name, one in self.consequences.items()]
-        return [*lines, *self._caveats(), *classes, ("Verdict", self._outcome())]
+        unseen = [("Warning", one) for one in self._blind_spot_warnings()]
+        return [*lines, *self._caveats(), *classes, *unseen, ("Verdict", self._outcome())]
 
     def _mass(self) -> str:
         known = f"{rounded(self.shield_mass_kg or 0)} kg"
@@ -121,29 +179,33 @@ class Verdict(Summary):
         ):
             if share >= LEAST_SHARE:
                 lines.append(("Extrapolated", f"{100 * share:.1f} % of failures {reason}"))
-        lines += [("Warning", one) for one in self.warnings]
+        lines += [("Warning", one) for one in self._other_warnings()]
         lines += [("Model", one) for one in self.model_notes]
         if self.not_assessed:
             lines.append(("Not assessed", ", ".join(self.not_assessed)))
+        if self.hidden:
+            lines.append(("Sees no sky", first_few(self.hidden)))
         return lines
 
+    def _other_warnings(self) -> list[str]:
+        unseen = self._blind_spot_warnings()
+        return [one for one in self.warnings if one not in unseen]
+
     def _outcome(self) -> str:
-        if self.requirement is None and not self.consequences:
+        if (deciding := self._deciding_limit()) is None:
             return "none, since the study sets no requirement"
-        overall = ""
-        if self.requirement is not None:
-            worst = (self.worst_attitude or self).probability_of_failure
-            overall = _ruling(self.probability_of_failure, self.requirement, worst)
-        if not self.consequences:
-            return overall
-        failed = [name for name, one in self.consequences.items() if one.passes is False]
+        limits, (name, limit) = dict(self._limits()), deciding
         if self.passes is None:
-            return "none, since a class is not assessed"
-        failed += [OWN_SHIELDS] * (self.probability_of_failure > (self.requirement or 1))
-        classes = f"on {', '.join(failed)}" if failed else "in every class"
-        return f"{'PASS' if self.passes else 'FAIL'}, {classes}" + (
-            overall and f" ({OWN_SHIELDS}: {overall})"
-        )
+            what = "the study" if name is None else f"the class {name!r}"
+            return f"none: {what} is {limit._ruling()}"
+        if not self.consequences:
+            return limit._ruling()
+        failed = [name or OWN_SHIELDS for name, one in limits.items() if one.passes is False]
+        outcome = f"FAIL, on {', '.join(failed)}" if failed else "PASS, in every class"
+        if None in limits:
+            outcome += f" ({OWN_SHIELDS}: {limits[None]._ruling()})"
+        doubts = [one._blind_spots.doubt for one in self.consequences.values() if self.passes]
+        return "; ".join(filter(None, [outcome, *dict.fromkeys(doubts)]))
 
 
 def extrapolations(outcome: Verdict | ClassVerdict) -> list[str]:
@@ -156,21 +218,27 @@ def extrapolations(outcome: Verdict | ClassVerdict) -> list[str]:
     return [f"{100 * one:.1f} % on {what}" for what, one in shares.items() if one >= LEAST_SHARE]
 
 
-def _ruling(chance: float, allowed: float, worst_chance: float) -> str:
-    word = "PASS" if chance <= allowed else "FAIL"
-    ruling = f"{word}, at {rounded(chance / allowed)} times the allowed {allowed:.3g}"
-    if chance <= allowed < worst_chance:
-        return f"{ruling} on average, but the worst attitude fails"
-    return ruling
-
-
 def probability(failures: float) -> float:
     """Of one failure or more, failures being Poisson events."""
     return -math.expm1(-failures)
 
 
 def verdict(result: xr.Dataset) -> Verdict:
-    """The verdict on what `Study.run()` returned, or on a selection from it."""
+    """Set a result against its limits.
+
+    Parameters
+    ----------
+    result : xarray.Dataset
+        What `Study.run()` returned, or a selection from it.
+
+    Returns
+    -------
+    Verdict
+        The expected failures and the probability of failure, averaged over the attitude cases,
+        with a ruling on the requirement and on each class of consequence. A limit passes only if
+        all that it covers was assessed; otherwise `passes` is None, or False if the part that was
+        assessed already exceeds it.
+    """
     failures = checked_failures(result)
     best = worst = None
     if failures.sizes.get("attitude", 1) > 1:
@@ -181,6 +249,9 @@ def verdict(result: xr.Dataset) -> Verdict:
     def share(measure: str) -> float:
         return float(result.variables[measure].values.sum()) / (total or 1)
 
+    own_spots, classes = blind_spots(result), _class_verdicts(result)
+    spots = [own_spots, *(one._blind_spots for one in classes.values())]
+    kept = result.attrs.get("warnings", "").splitlines()
     return Verdict(
         failures=total / failures.sizes.get("attitude", 1),
         requirement=requirement_of(result),
@@ -189,16 +260,15 @@ def verdict(result: xr.Dataset) -> Verdict:
         untested_speed_share=share("untested_speed_failures"),
         extrapolated_size_share=share("extrapolated_size_failures"),
         broken_rule_share=share("broken_rule_failures"),
-        not_assessed=(
-            *_not_assessed(result, "phase", "phase"),
-            *_not_assessed(result, "region", "part"),
-        ),
+        not_assessed=tuple(_not_assessed(result)),
+        hidden=tuple(hidden_regions(result)),
         shield_mass_kg=_summed(result, "shield_mass_kg") or None,
         area_without_mass_m2=_summed(result, "area_without_mass_m2"),
-        consequences=_class_verdicts(result),
-        warnings=tuple(result.attrs.get("warnings", "").splitlines()),
+        consequences=classes,
+        warnings=tuple(dict.fromkeys([*kept, *(line for one in spots for line in one.warnings)])),
         model_notes=tuple(result.attrs.get("model_notes", "").splitlines()),
         _unhit_mass_kg=_unhit_mass_kg(result),
+        _blind_spots=own_spots,
     )
 
 
@@ -224,14 +294,10 @@ def _class_verdicts(result: xr.Dataset) -> dict[str, ClassVerdict]:
             "the classes of consequence have lost their limits, and none could fail. Leave that "
             "dimension in, or select from it without drop=True."
         )
-    names = np.ravel(result["consequence"]).tolist()
-    has_dim = "consequence" in result.dims
-    return {
-        name: _class_verdict(result.sel(consequence=name) if has_dim else result) for name in names
-    }
+    return {name: _class_verdict(own, name) for name, own in each_class(result)}
 
 
-def _class_verdict(result: xr.Dataset) -> ClassVerdict:
+def _class_verdict(result: xr.Dataset, consequence: str) -> ClassVerdict:
     failures = result.variables["consequence_failures"]
     by_case = np.ravel(failures.sum([dim for dim in failures.dims if dim != "attitude"]))
     untested, sizes, rules = (
@@ -242,10 +308,10 @@ def _class_verdict(result: xr.Dataset) -> ClassVerdict:
         failures=float(by_case.mean()),
         requirement=float(result["consequence_requirement"]),
         worst_probability=probability(by_case.max()),
-        is_assessed=_summed(result, "consequence_modes") > 0,
         untested_speed_share=untested,
         extrapolated_size_share=sizes,
         broken_rule_share=rules,
+        _blind_spots=blind_spots(result, consequence),
     )
 
 
@@ -265,11 +331,12 @@ def _case(result: xr.Dataset, by_case: pd.Series, at: int) -> AttitudeCase:
     return AttitudeCase(int(by_case.index[at]), angles_deg, probability(by_case.iloc[at]))
 
 
-def _not_assessed(result: xr.Dataset, dim: str, label: str) -> list[str]:
-    if f"{dim}_assessed" not in result.coords:
-        return []
-    names = np.ravel(result[label])[~np.ravel(result[f"{dim}_assessed"])].tolist()
-    return [f"{label} {name!r}" for name in dict.fromkeys(names)]
+def _not_assessed(result: xr.Dataset) -> Iterator[str]:
+    if "phase_assessed" in result.coords:
+        phases = np.ravel(result["phase"])[~np.ravel(result["phase_assessed"])]
+        yield from (f"phase {name!r}" for name in phases.tolist())
+    if "region_assessed" in result.coords:
+        yield from region_names(result, ~np.ravel(result["region_assessed"]))
 
 
 def _with_odds(chance: float) -> str:

@@ -88,8 +88,8 @@ def input_cautions(study: Definition) -> Iterator[str]:
     """The warnings that were given as the study was made and its files were read."""
     yield from limit_cautions(study)
     models = [one for phase in study.phases for one in (phase._trajectory, *phase.environments)]
-    for model in (*study.parts, *models):
-        for data in vars(model).values():
+    for model in (*study.parts, *models, *study.shields.values()):
+        for data in getattr(model, "__dict__", {}).values():  # a shield may be any callable
             if isinstance(data, ArrayData) and data.source:
                 yield from (f"{data.source.path.name}: {one}" for one in data.source.cautions)
 

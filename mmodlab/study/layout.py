@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import product
 
 import numpy as np
@@ -22,6 +22,7 @@ from mmodlab.study.definition import Definition, named, parts_present
 from mmodlab.study.disk_cache import DISK_CACHE
 from mmodlab.study.part import Part
 from mmodlab.study.phase import Phase
+from mmodlab.study.workload import Job, check_workload
 
 
 class Layout:
@@ -31,6 +32,7 @@ class Layout:
         """No attitude changes what an isotropic sky does, so by default it is given none."""
         self.study = study
         self._turns_even_skies = turns_even_skies
+        self.mean_flux = cache(mean_flux)  # its own cache is too small for hundreds of phases
         self.parts = [part for part in study.parts if not part.shadow_only]
         regions = [(part.name, *region) for part in self.parts for region in part._regions()]
         self.region_parts, names, self.region_shields = np.array(regions, str).T
@@ -54,7 +56,17 @@ class Layout:
 
     @cached_property
     def encounters(self) -> list[Encounter]:
+        self.check_workload()
         return list(self._encounters())
+
+    def check_workload(self) -> None:
+        """Refuse what cannot fit in memory, and warn of what will take long."""
+        jobs = [
+            Job(phase.name, model, flight, len(self._attitudes(phase, model, flight)))
+            for phase in self.study.phases
+            for model, (_, flight) in product(phase.environments, self.flights(phase))
+        ]
+        check_workload(self.study, jobs, len(self.region_names))
 
     def selected(self, phase: str | None, population: str | None) -> list[Encounter]:
         """The encounters of one phase and population. None stands for all."""
@@ -117,7 +129,7 @@ class Layout:
             models = phase.environments if regions.size else ()
             for model, (case, flight) in product(models, self.flights(phase)):
                 with located(f"phase {phase.name!r}"):
-                    by_pose = mean_flux(model, flight).by_pose
+                    by_pose = self.mean_flux(model, flight).by_pose
                 for pose, components in by_pose.items():
                     key = phase.parts, pose, len(by_pose) > 1
                     if key not in scenes:

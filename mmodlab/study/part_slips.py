@@ -1,14 +1,20 @@
-"""Likely slips in how a study's parts use their mesh files."""
+"""Likely slips in the size and place of a study's parts, and in how they use mesh files."""
 
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import combinations
 from pathlib import Path
 
-from mmodlab.arrays import Source
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from mmodlab.arrays import Array, Source
 from mmodlab.errors import listed
 from mmodlab.formats.meshes import LIKELY_SIZES_M, METRES_PER_UNIT
 from mmodlab.geometry import Mesh
+from mmodlab.geometry.surface import PlacedMesh
+from mmodlab.notation import rounded
 from mmodlab.study.definition import Definition, parts_present
 from mmodlab.study.part import Part
 
@@ -17,8 +23,8 @@ USUAL_SIZES_M = (0.05, 40.0)
 
 def size_slips(mesh: Mesh, largest_part_m: float = 0.0) -> Iterator[str]:
     """Stricter than the reader's own. Beside a larger part, a small mesh is no slip."""
-    assert mesh.source is not None
-    units, size_m, (least_m, most_m) = mesh.source.units, mesh._size_m.max(), USUAL_SIZES_M
+    units = mesh.source.units if mesh.source else "m"
+    size_m, (least_m, most_m) = mesh._size_m.max(), USUAL_SIZES_M
     reader_doubts = not units and not LIKELY_SIZES_M[0] <= size_m <= LIKELY_SIZES_M[1]
     if reader_doubts or (size_m <= most_m and max(size_m, largest_part_m) >= least_m):
         return
@@ -35,18 +41,44 @@ def size_slips(mesh: Mesh, largest_part_m: float = 0.0) -> Iterator[str]:
 
 def part_slips(study: Definition) -> Iterator[str]:
     by_file: dict[Path, list[tuple[Part, Mesh, Source]]] = defaultdict(list)
+    largest_m = max(part.mesh._size_m.max() for part in study.parts)
     for part in study.parts:
         if isinstance(mesh := part.geometry, Mesh) and mesh.source:
             by_file[mesh.source.path].append((part, mesh, mesh.source))
+        else:
+            yield from (f"part {part.name!r}: {one}" for one in size_slips(part.mesh, largest_m))
+    yield from _place_slips(study.parts)
     for path, users in by_file.items():
         parts, meshes, sources = zip(*users, strict=True)
-        largest_m = max(part.mesh._size_m.max() for part in study.parts)
         found = [slip for mesh in meshes for slip in size_slips(mesh, largest_m)]
         if len({round(mesh._size_m.max() / meshes[0]._size_m.max(), 6) for mesh in meshes}) > 1:
             found.append("its parts give it different units. Give them the same.")
         if len({source.regions for source in sources}) == 1:
             found += _region_slips(study, parts, meshes[0])
         yield from (f"{path.name}: {one}" for one in found)
+
+
+def _place_slips(parts: tuple[Part, ...]) -> Iterator[str]:
+    """Parts that lie farther from all the rest than a spacecraft is usually long."""
+    lows_m, highs_m = np.array([_bounds_m(part._placed()) for part in parts]).swapaxes(0, 1)
+    if np.linalg.norm(highs_m.max(axis=0) - lows_m.min(axis=0)) <= USUAL_SIZES_M[1]:
+        return
+    apart_m = (lows_m[:, None] - highs_m).clip(0)
+    gaps_m = np.linalg.norm(apart_m + apart_m.swapaxes(0, 1), axis=2)
+    _, cluster = connected_components(gaps_m <= USUAL_SIZES_M[1], directed=False)
+    is_main = cluster == cluster[np.linalg.norm(lows_m + highs_m, axis=1).argmin()]
+    if not is_main.all():
+        far = listed([part.name for part, near in zip(parts, is_main, strict=True) if not near], 5)
+        yield (
+            f"part {far}: it lies {rounded(gaps_m[~is_main][:, is_main].min())} m from the rest of "
+            "the spacecraft. Check that position_m is in metres, and that parts share an origin."
+        )
+
+
+@lru_cache(maxsize=1024)
+def _bounds_m(placed: PlacedMesh) -> Array:
+    corners_m = placed.place(placed.mesh.vertices_m[np.unique(placed.mesh.faces)])
+    return np.array([corners_m.min(axis=0), corners_m.max(axis=0)])
 
 
 def _region_slips(study: Definition, parts: tuple[Part, ...], whole: Mesh) -> Iterator[str]:

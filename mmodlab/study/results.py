@@ -11,13 +11,16 @@ from mmodlab.ble.calling import areal_density_g_cm2
 from mmodlab.geometry.directions import sky_angles_deg
 from mmodlab.geometry.elements import Elements
 from mmodlab.geometry.surface import region_areas_m2
+from mmodlab.risk.blind_spots import blind_spot_warnings
 from mmodlab.risk.contour import ElementTotals
 from mmodlab.risk.encounter import MEASURES
+from mmodlab.study.coverage import Coverage, coverage_of
 from mmodlab.study.layout import Layout
 from mmodlab.study.part import Part
 from mmodlab.study.provenance import provenance
 
 CASE_DIMS = ("phase", "attitude", "population", "region")
+COVERAGE_DIMS = ("phase", "region")
 KG_M2_PER_G_CM2 = 10
 
 
@@ -63,7 +66,13 @@ def failures_dataset(layout: Layout, failures: Array, by_class: dict[str, Array]
         name: variable(CASE_DIMS, values, long_name)
         for (name, long_name), values in zip(MEASURES.items(), failures, strict=True)
     }
+    by_limit = np.array([one[0] for one in (failures, *by_class.values())])
+    coverage = coverage_of(layout, by_limit.mean(axis=2).sum(axis=2))
+    variables |= _coverage_variables(coverage)
     coordinates = _case_coordinates(layout)
+    for dim, other_axis in (("phase", 1), ("region", 0)):
+        coordinates[f"{dim}_assessed"].values = coverage.is_assessed.any(axis=other_axis)
+    coordinates["hidden_by"] = variable(COVERAGE_DIMS, coverage.hidden_by, "what hides its sky")
     by_shield = {name: areal_density_g_cm2(ble) for name, ble in layout.study.shields.items()}
     masses_g_cm2 = [by_shield[name] for name in layout.region_shields]
     areas_m2 = coordinates["area_m2"].values
@@ -83,15 +92,35 @@ def failures_dataset(layout: Layout, failures: Array, by_class: dict[str, Array]
             variables[f"consequence_{name}"] = variable(
                 ("consequence", *CASE_DIMS), values, f"{long_name}, in each class"
             )
-        is_met = np.zeros((len(layout.study.phases), len(areas_m2)), int)
-        for encounter in layout.encounters:
-            is_met[encounter.phase, encounter.regions] = 1
         counts = np.array([list(map(len, layout.failing_shields(name))) for name in allowed])
         # Not a flag, so that it follows a selection or a sum.
         variables["consequence_modes"] = variable(
-            ("consequence", "phase", "region"), counts[:, None] * is_met, "failure modes assessed"
+            ("consequence", *COVERAGE_DIMS),
+            counts[:, None] * coverage.is_assessed,
+            "failure modes assessed",
         )
-    return xr.Dataset(variables, coordinates, provenance(layout))
+    result = xr.Dataset(variables, coordinates, provenance(layout))
+    if coverage.is_unassessed.any() or coverage.is_understated.any():
+        kept = result.attrs.get("warnings", "").splitlines()
+        result.attrs["warnings"] = "\n".join([*kept, *blind_spot_warnings(result)])
+    return result
+
+
+def _coverage_variables(coverage: Coverage) -> dict[str, xr.Variable]:
+    """Counts, not flags, so that they follow a selection or a sum."""
+    assessed = coverage.is_assessed.astype(int)
+    variables = {"assessed_regions": variable(COVERAGE_DIMS, assessed, "regions that see the sky")}
+    for name, flags, long_name in (
+        ("unassessed", coverage.is_unassessed, "regions that the limit needs and that see no sky"),
+        ("understated", coverage.is_understated, "regions mostly behind walls that may be pierced"),
+    ):
+        own, by_class = flags[0].astype(int), flags[1:].astype(int)
+        variables[f"{name}_regions"] = variable(COVERAGE_DIMS, own, long_name)
+        if len(by_class):
+            variables[f"consequence_{name}_regions"] = variable(
+                ("consequence", *COVERAGE_DIMS), by_class, f"{long_name}, in each class"
+            )
+    return variables
 
 
 def cube_array(

@@ -13,7 +13,7 @@ from mmodlab.notation import angles
 from mmodlab.orbits.attitude import CARDINAL
 from mmodlab.orbits.pointing import USUAL_AXES, Pointing, clean_pointing
 from mmodlab.parameters import Range
-from mmodlab.risk.verdict import probability
+from mmodlab.risk.verdict import probability, verdict
 from mmodlab.study.criteria import Criterion
 from mmodlab.study.definition import named, parts_present, pointing_name
 from mmodlab.study.layout import Layout
@@ -61,8 +61,11 @@ def attitude_atlas(
     usual_deg = _usual_deg(study, axes)
     found_deg = candidates_deg(risk, mapped, grid_deg, axes, 90 / step_count)
     tried_deg = np.concatenate([usual_deg, found_deg])
-    run = Criterion.of(Layout(flown.with_attitudes(tried_deg.tolist())), consequence)
-    confirmed = run.measures()[0].sum(axis=(2, 3))
+    run = flown.with_attitudes(tried_deg.tolist())._run_quietly()
+    counted = (
+        run["failures"] if consequence is None else run["consequence_failures"].loc[consequence]
+    )
+    confirmed, spots = counted.values.sum(axis=(2, 3)), verdict(run)._spots_of(consequence)
 
     shape = (len(flown.phases), *map(len, ticks_deg.values()))
     total = mapped.sum(axis=0).reshape(shape[1:])
@@ -94,9 +97,10 @@ def attitude_atlas(
         "pointing": pointing_name([one for one in flown.phases if not one.attitude_deg]),
         "consequence": consequence,
         "requirement": criterion.allowed_probability if phase is None else None,
-        "finding": _finding(atlas, phase, consequence),
+        "finding": "" if spots.gap and not total.any() else _finding(atlas, phase, consequence),
     }
-    return atlas.assign_attrs(answer_attributes(replace(flown, attitudes=study.attitudes), chosen))
+    as_asked = replace(flown, attitudes=study.attitudes)
+    return atlas.assign_attrs(answer_attributes(as_asked, chosen, spots))
 
 
 def with_best_attitude(study: Study, atlas: xr.Dataset) -> Study:

@@ -17,7 +17,16 @@ from mmodlab.trade.answers import check_study
 def compare(results: Mapping[str, xr.Dataset]) -> pd.DataFrame:
     """The verdict on each named result, and its expected failures over those of the first.
 
-    The shield mass is left empty unless that of every shield is known.
+    Parameters
+    ----------
+    results : mapping of str to xarray.Dataset
+        What `Study.run()` returned for each case, by the case's name.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each case. `shield_mass_kg` is left empty unless that of every shield is known.
+        Where `is_assessed` is False, some risk is unknown and the case cannot pass.
     """
     verdicts = verdicts_of(results)
     return pd.DataFrame(
@@ -31,6 +40,7 @@ def compare(results: Mapping[str, xr.Dataset]) -> pd.DataFrame:
                 "shield_mass_kg": None if one.area_without_mass_m2 else one.shield_mass_kg,
                 "untested_speed_share": one.untested_speed_share,
                 "broken_rule_share": one.broken_rule_share,
+                "is_assessed": one.is_assessed,
             }
             for one in verdicts
         ],

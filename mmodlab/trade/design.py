@@ -12,7 +12,7 @@ from mmodlab.arrays import Array
 from mmodlab.errors import InputError, listed, located, unknown, warn
 from mmodlab.notation import rounded
 from mmodlab.parameters import Range, check_keys
-from mmodlab.risk.verdict import probability
+from mmodlab.risk.verdict import probability, verdict
 from mmodlab.study.criteria import Criterion
 from mmodlab.study.definition import shields_of_modes
 from mmodlab.study.layout import Layout
@@ -42,7 +42,8 @@ def lightest_design(
     its BLE's design rules. Risk is averaged over the attitude cases, as in the verdict.
 
     The answer is the full run of that design, with its settings and the curve of mass against
-    risk. If no design meets the limits, it is one near the safest, and a warning says why.
+    risk. If no design meets the limits, it is one near the safest, and a warning says why. A
+    limit that is not assessed is never met.
     """
     check_study(study)
     with located("most_broken_share"):
@@ -86,14 +87,25 @@ def lightest_design(
             break
         room = room - 2 * excess.clip(0)  # the search reads ORDEM's laws from a table
     answer = result.merge(settings).assign(_curve(search)).assign_attrs(result.attrs)
-    answer["is_met"] = variable((), (excess <= 0).all(), "the design meets every limit")
+    outcome, is_within = verdict(result), (excess <= 0).all()
+    gaps = [limit._blind_spots.gap for _, limit in outcome._limits() if not limit.is_assessed]
+    answer["is_met"] = variable((), is_within and not gaps, "the design meets every limit")
     answer.coords["is_sized"] = variable("region", is_sized, "its shield was sized")
     mass_kg = result["shield_mass_kg"].values[is_sized].sum()
     answer["sized_mass_kg"] = variable((), mass_kg, "mass of the sized shields", "kg")
-    answer.attrs["finding"] = _finding(answer, search, criteria)
+    finding = _finding(answer, search, criteria, is_within)
+    if gaps:
+        answer.attrs["not_assessed"] = "; ".join(dict.fromkeys(gaps))
+    if gaps and is_within:
+        finding = (
+            "No design can be shown to meet every limit, since one is not assessed. For the rest "
+            f"alone, the sized shields weigh {rounded(mass_kg)} kg."
+        )
+    unseen = [line for _, limit in outcome._limits() for line in limit._blind_spots.sentences()]
+    answer.attrs["finding"] = " ".join([finding, *unseen])
     warn_of(study, answer.attrs)
     if not answer["is_met"]:
-        warn(answer.attrs["finding"])
+        warn(finding)
     return answer
 
 
@@ -206,7 +218,7 @@ def _curve(search: Search) -> dict[str, xr.Variable]:
     }
 
 
-def _finding(answer: xr.Dataset, search: Search, criteria: list[Criterion]) -> str:
+def _finding(answer: xr.Dataset, search: Search, criteria: list[Criterion], is_within: bool) -> str:
     by_criterion, allowed = _failures(answer), search.allowed
     worst = (by_criterion.sum(axis=(1, 2, 3)) / allowed).argmax()
     failures, limit = by_criterion[worst], probability(allowed[worst])
@@ -215,7 +227,7 @@ def _finding(answer: xr.Dataset, search: Search, criteria: list[Criterion]) -> s
         f"the sized shields weigh {rounded(answer['sized_mass_kg'].item())} kg, and the {what} is "
         f"{probability(failures.sum()):.3e}, where {limit:.3g} is allowed."
     )
-    if answer["is_met"]:
+    if is_within:
         return f"In the lightest design, {outcome}"
     phase, population = np.unravel_index(failures.sum(axis=2).argmax(), failures.shape[:2])
     main = failures[phase, population]

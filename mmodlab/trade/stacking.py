@@ -1,11 +1,13 @@
 """The results of a sweep's cases, as one dataset."""
 
+from itertools import chain
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from mmodlab.errors import InputError
+from mmodlab.risk.blind_spots import blind_spot_warnings
 from mmodlab.risk.tables import LABELS
 from mmodlab.study.results import variable
 from mmodlab.trade.cases import Outcome
@@ -14,7 +16,7 @@ from mmodlab.trade.cases import Outcome
 OWN_NAMES = (
     *(*LABELS, "consequence", "error"),
     *("duration_yr", "roll_deg", "pitch_deg", "yaw_deg", "area_m2", "requirement", "failures"),
-    *("shield_mass_kg", "total_failures", "probability_of_failure"),
+    *("shield_mass_kg", "total_failures", "probability_of_failure", "hidden_by"),
 )
 NAMED_DIMS = ("phase", "population", "region", "consequence")
 NOTHING: dict[str, Any] = {"f": 0.0, "i": 0, "b": False}  # by NumPy's kind; otherwise no text
@@ -28,6 +30,7 @@ def stacked(
     results = [one for one in outcomes if not isinstance(one, str)]
     if not results:
         raise InputError(f"every case failed. The first: {errors[0]}")
+    unseen = [[] if isinstance(one, str) else blind_spot_warnings(one) for one in outcomes]
     results = _aligned(results)
     first, dims, shape = results[0], tuple(swept), tuple(map(len, swept.values()))
     is_done = np.array([not isinstance(one, str) for one in outcomes])
@@ -59,16 +62,23 @@ def stacked(
         answer.coords["requirement"] = variable(dims, allowed.reshape(shape), "allowed, or 0")
     elif allowed.any():
         attributes["requirement"] = allowed.max()
+    # These would mislead beside another case. The verdict on each case gives its own.
+    of_some_cases = set(chain(*unseen)) - set(unseen[0]).intersection(*unseen)
     for name in ("warnings", "model_notes"):
         lines = [line for one in results for line in one.attrs.get(name, "").splitlines()]
-        attributes[name] = "\n".join(dict.fromkeys(lines))
-    findings = [] if is_done.all() else [_failed_cases(errors, swept)]
+        attributes[name] = "\n".join(
+            one for one in dict.fromkeys(lines) if one not in of_some_cases
+        )
+    findings = [
+        _some_cases(errors, swept, "failed, and have infinite failures. See the variable `error`"),
+        _some_cases(list(map(" ".join, unseen)), swept, "have risk that is not assessed"),
+    ]
     findings += [
         f"{one.attrs['long_name']} changes nothing in the result. Check that the study uses it."
         for dim, one in swept.items()
         if len(one) > 1 and is_done.all() and _is_the_same_along(answer, dim)
     ]
-    attributes["finding"] = " ".join(findings)
+    attributes["finding"] = " ".join(filter(None, findings))
     return answer.assign_attrs({name: one for name, one in attributes.items() if one != ""})
 
 
@@ -97,14 +107,14 @@ def _is_the_same_along(answer: xr.Dataset, dim: str) -> bool:
     return all((one == one.isel({dim: 0})).all() for one in varying)
 
 
-def _failed_cases(errors: list[str], swept: dict[str, xr.Variable]) -> str:
-    failed = np.flatnonzero([bool(one) for one in errors])
-    places = np.unravel_index(failed[0], tuple(map(len, swept.values())))
+def _some_cases(reasons: list[str], swept: dict[str, xr.Variable], what: str) -> str:
+    """Counts the cases that have a reason, and gives the first. Empty if none has."""
+    cases = np.flatnonzero([bool(one) for one in reasons])
+    if not cases.size:
+        return ""
+    places = np.unravel_index(cases[0], tuple(map(len, swept.values())))
     case = ", ".join(
         f"{name} = {one.values[place]}"
         for (name, one), place in zip(swept.items(), places, strict=True)
     )
-    return (
-        f"{len(failed)} of {len(errors)} cases failed, and have infinite failures. "
-        f"See the variable `error`. The first is {case}: {errors[failed[0]]}"
-    )
+    return f"{len(cases)} of {len(reasons)} cases {what}. The first is {case}: {reasons[cases[0]]}"

@@ -40,7 +40,7 @@ class ComparePanel(Panel):
             if self.bench.pins
             else "Pin this case, change something, and compare the two here."
         )
-        table = markup.comparison_table(self.bench.comparison())
+        table = markup.comparison_table(self.bench)
         self._table.value = f'{table}<div class="mm-hint">{advice}</div>'
 
     def _show_nothing(self, why: str) -> None:

@@ -11,10 +11,12 @@ from matplotlib.colors import to_hex
 from mmodlab.bench.bench import Bench
 from mmodlab.notation import odds, rounded, scientific, shortened
 from mmodlab.plots.contour_colours import UNTOUCHED, ColouredFaces
+from mmodlab.risk.blind_spots import hidden_regions
 from mmodlab.risk.tables import failures_along
-from mmodlab.risk.verdict import OWN_SHIELDS, Verdict, extrapolations, probability
+from mmodlab.risk.verdict import ClassVerdict, Verdict, extrapolations, probability, verdict
 
 DRIVERS = 4
+BADGES = {True: ("mm-pass", "PASS"), False: ("mm-fail", "FAIL"), None: ("mm-open", "NOT ASSESSED")}
 
 
 def span(kind: str, text: str) -> str:
@@ -34,57 +36,64 @@ def headline(large: str, small: str) -> str:
     return f"<div>{span('mm-chance', large)} {span('mm-odds', small)}</div>"
 
 
-def _chance(chance: float) -> str:
+def _chance(chance: float, is_lower_bound: bool = False) -> str:
+    if is_lower_bound:
+        return headline(f"≥ {chance:.3e}" if chance else "Unknown", "")
     return headline(f"{chance:.3e}", odds(chance))
 
 
-def badge(passes: bool) -> str:
-    return span("mm-badge mm-pass", "PASS") if passes else span("mm-badge mm-fail", "FAIL")
+def badge(passes: bool | None) -> str:
+    kind, word = BADGES[passes]
+    return span(f"mm-badge {kind}", word)
+
+
+def _limit_name(consequence: str | None) -> str:
+    return "any shield's failure" if consequence is None else f"“{shortened(consequence, 24)}”"
 
 
 def verdict_card(outcome: Verdict) -> str:
-    chance, allowed = outcome.probability_of_failure, outcome.requirement
-    ruling = "No requirement is set"
-    if allowed is not None:
-        ruling = (
-            f"{badge(chance <= allowed)} {rounded(chance / allowed)} × the allowed {allowed:.3g}"
-        )
-        worst = outcome.worst_attitude
-        if chance <= allowed and worst and worst.probability_of_failure > allowed:
+    """The number and the badge are of one limit: the one that decides the verdict."""
+    name, limit = outcome._deciding_limit() or (None, None)
+    chance = (limit or outcome).probability_of_failure
+    gap = outcome._spots_of(name).gap
+    number = _chance(chance, is_lower_bound=bool(gap))
+    if limit is None:
+        ruling = "No requirement is set"
+    elif limit.passes is None:
+        ruling = f"{badge(None)} against the allowed {limit.requirement:.3g}"
+    else:
+        times = f"{'at least ' * bool(gap)}{rounded(limit._times_allowed)} ×"
+        ruling = f"{badge(limit.passes)} {times} the allowed {limit.requirement:.3g}"
+        if limit.passes and limit.worst_probability > limit.requirement:
             ruling += "; <b>the worst attitude fails</b>"
-    if outcome.consequences:
-        ruling = _class_ruling(outcome)
-    heading = "Probability of failure, whole mission"
-    return card("mm-verdict", heading, f'{_chance(chance)}<div class="mm-ruling">{ruling}</div>')
-
-
-def _class_ruling(outcome: Verdict) -> str:
-    """The limit that is hardest to meet."""
-    if outcome.passes is None:
-        return "No verdict: a class is not assessed"
-    ratios = [
-        (one.probability_of_failure / one.requirement, name)
-        for name, one in outcome.consequences.items()
-    ]
-    if outcome.requirement is not None:
-        ratios.append((outcome.probability_of_failure / outcome.requirement, OWN_SHIELDS))
-    ratio, name = max(ratios)
-    return f"{badge(outcome.passes)} {rounded(ratio)} × the limit on {escape(shortened(name, 24))}"
+    heading = f"Probability of {_limit_name(name) if outcome.consequences else 'failure'}"
+    body = f'{number}<div class="mm-ruling">{ruling}</div>'
+    return card("mm-verdict", f"{heading}, whole mission", body)
 
 
 def consequences(outcome: Verdict) -> str:
-    """Each class against its own limit."""
-    parts = []
-    for name, one in outcome.consequences.items():
-        ruling = "not assessed"
-        if one.passes is not None:
-            ruling = (
-                f"{one.probability_of_failure:.2e} of {one.requirement:.3g} {badge(one.passes)}"
-            )
-        if one.passes and one.worst_probability > one.requirement:
-            ruling += " (the worst attitude fails)"
-        parts.append(f'<span title="{escape(str(one))}"><b>{escape(name)}</b> {ruling}</span>')
-    return "".join(parts)
+    """Where there are classes: each of them, and the requirement, against its own limit."""
+    limits = outcome._limits() if outcome.consequences else []
+    return "".join(
+        f'<span title="{escape(str(one))}"><b>{escape(name or "any shield")}</b> '
+        f"{_against_limit(one)}</span>"
+        for name, one in limits
+    )
+
+
+def _against_limit(limit: ClassVerdict) -> str:
+    if limit.passes is None:
+        return badge(None)
+    worst = " (the worst attitude fails)" * (
+        limit.passes and limit.worst_probability > limit.requirement
+    )
+    numbers = f"{limit.probability_of_failure:.2e} of {limit.requirement:.3g}"
+    return f"{'≥ ' * (not limit.is_assessed)}{numbers} {badge(limit.passes)}{worst}"
+
+
+def blind_spot_warnings(outcome: Verdict) -> str:
+    """Why a limit is not assessed, or why its risk may be higher."""
+    return warning_list(outcome._blind_spot_warnings())
 
 
 def phase_warnings(result: xr.Dataset, phase: str) -> str:
@@ -95,7 +104,7 @@ def phase_warnings(result: xr.Dataset, phase: str) -> str:
 
 def input_warnings(result: xr.Dataset) -> str:
     """Those of the study's files, parts and requirements."""
-    lines = result.attrs.get("warnings", "").splitlines()
+    lines = verdict(result)._other_warnings()
     return warning_list(one for one in lines if not one.startswith("phase "))
 
 
@@ -107,10 +116,12 @@ def selection_card(bench: Bench, total_failures: float) -> str:
     """Never a pass or a fail: the requirement is on the whole."""
     if not any(bench._in_view()):
         lines = line(bench.study.title, "mm-title") + "".join(map(line, bench.study.notes[:1]))
-        return card("mm-in-view", f"Study ({total_failures:.3e} expected failures)", lines)
+        total = f" ({total_failures:.3e} expected failures)" * bench._is_assessed()
+        return card("mm-in-view", f"Study{total}", lines)
     heading, selection = f"In view: {bench._scope()}", bench.selection
     if not bench._is_assessed():
-        return card("mm-in-view", heading, line("Not assessed", "mm-title"))
+        why = "".join(line(f"{one[0].upper()}{one[1:]}") for one in hidden_regions(selection)[:1])
+        return card("mm-in-view", heading, line("Not assessed", "mm-title") + why)
     failures = failures_along(selection, "region").sum()
     facts = [f"{100 * failures / (total_failures or 1):.3g} % of all failures"]
     if bench.settings.region:
@@ -146,8 +157,8 @@ def caveats(outcome: Verdict, notes: tuple[str, ...]) -> str:
     brief += [f"Not assessed: {', '.join(outcome.not_assessed)}"] * bool(outcome.not_assessed)
     brief += ["The study's notes are under Mission"] * bool(notes)
     whole = "\n".join([*(": ".join(one) for one in outcome._caveats()), *notes])
-    count = len(outcome.warnings)
-    tabs = {"Orbit" if one.startswith("phase ") else "Mission" for one in outcome.warnings}
+    count = len(outcome._other_warnings())
+    tabs = {"Orbit" if one.startswith("phase ") else "Mission" for one in outcome._other_warnings()}
     where = " and ".join(sorted(tabs))
     alarm = span("mm-alarm", f"{count} warning{'s' * (count > 1)}: see {where} ") * bool(count)
     return f'<div title="{escape(whole)}">{alarm}{escape(" · ".join(brief))}</div>'
@@ -210,13 +221,22 @@ def plain_table(heads: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
     return headed_table(heads, body)
 
 
-def comparison_table(table: pd.DataFrame) -> str:
-    rows = "".join(
-        f'<tr class="mm-case"><th>{escape(name)}</th><td>{case.probability_of_failure:.3e}</td>'
-        f"<td>{odds(case.probability_of_failure)}</td><td>{rounded(case.times_first)}</td>"
-        f"<td>{'?' if pd.isna(case.shield_mass_kg) else rounded(case.shield_mass_kg)}</td>"
-        f"<td>{'' if case.passes is None else badge(case.passes)}</td></tr>"
-        f'<tr><td class="mm-changes" colspan="6">{escape(case.changes or "as opened")}</td></tr>'
-        for name, case in table.iterrows()
-    )
+def comparison_table(bench: Bench) -> str:
+    rows = ""
+    for name, case in bench.comparison().iterrows():
+        outcome = verdict(bench._cases()[name].result)
+        chance, is_whole = outcome.probability_of_failure, not outcome._spots_of(None).gap
+        cells = [f"{'≥ ' * (not is_whole)}{chance:.3e}", odds(chance), rounded(case.times_first)]
+        cells = cells if is_whole or chance else ["unknown", "", ""]
+        cells.append("?" if pd.isna(case.shield_mass_kg) else rounded(case.shield_mass_kg))
+        notes = [escape(case.changes or "as opened")]
+        # A badge stands beside the number that it is about.
+        consequence, limit = outcome._deciding_limit() or (None, None)
+        cells.append(badge(limit.passes) if limit and consequence is None else "")
+        if limit and consequence is not None:
+            notes.insert(0, f"{escape(consequence)}: {_against_limit(limit)}")
+        rows += (
+            f'<tr class="mm-case"><th>{escape(name)}</th><td>{"</td><td>".join(cells)}</td></tr>'
+            f'<tr><td class="mm-changes" colspan="6">{"<br>".join(notes)}</td></tr>'
+        )
     return headed_table(("Case", "Probability", "Odds", "× first", "kg", ""), rows)

@@ -26,8 +26,9 @@ class VerdictPanel(Panel):
         self._stale, self._progress = words(classes="stale-flag line"), words(classes="progress")
         self._caveats = words(classes="hint line caveats")
         self._classes = words(classes="classes")
+        self._blind_spots = words(classes="message blind-spots")
         status = row(self._stale, self._progress, self._caveats, classes="status")
-        return [self._cards, self._classes, status]
+        return [self._cards, self._classes, self._blind_spots, status]
 
     def _follow(self) -> None:
         outcome = verdict(self.bench.result)
@@ -37,6 +38,7 @@ class VerdictPanel(Panel):
             + markup.drivers_card(self.bench)
         )
         self._classes.value = markup.consequences(outcome)
+        self._blind_spots.value = markup.blind_spot_warnings(outcome)
         self._caveats.value = markup.caveats(outcome, self.bench.study.notes)
 
     def _mark(self, is_stale: bool) -> None:
