@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import run_files as runs
-from builders import box, isotropic, near, study
+from builders import STUDY_TOML, box, isotropic, near, study, write_study
 
 import mmodlab as mm
 
@@ -111,6 +111,20 @@ def test_a_source_that_the_total_leaves_out_is_named(tmp_path):
 def test_keys_that_cannot_hold_are_refused(tmp_path, keys, complaint):
     with pytest.raises(mm.InputError, match=complaint):
         mm.read_size_spectrum(write(tmp_path), **keys)
+
+
+def test_a_study_file_sets_the_keys_and_saving_keeps_their_effect(tmp_path):
+    write(tmp_path, target=None, meteoroids=METEOROIDS)
+    keys = 'size_spectrum = { file = "run_d.dia", target = "sphere", sources = "debris" }'
+    text = STUDY_TOML.partition("reference_mass_g")[0] + keys
+    opened = mm.load_study(write_study(tmp_path, text))
+    mm.save_study(opened, tmp_path / "again.toml")
+    again = mm.load_study(tmp_path / "again.toml")
+    spectrum = again.phases[0].environments[0].size_spectrum
+    assert again == opened and "warnings" not in again.run().attrs
+    assert spectrum.flux_m2_yr[0] == near(8, 1e-9)
+    with pytest.raises(mm.InputError, match="Did you mean 'target'"):
+        mm.load_study(write_study(tmp_path, text.replace("target", "targt")))
 
 
 def test_inspect_gives_the_flux_to_copy(tmp_path):
