@@ -6,16 +6,15 @@ from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from mmodlab.arrays import digest
-from mmodlab.errors import InputError, listed, located
-from mmodlab.formats.files import replacing
+from mmodlab.errors import InputError, listed
+from mmodlab.formats.files import keep_together
 from mmodlab.formats.meshes import MESH_SUFFIXES, read_mesh
 from mmodlab.formats.nastran_deck import includes
 from mmodlab.geometry import Mesh
+from mmodlab.study.finding import UPLOADS
 from mmodlab.study.reader import load_study
 from mmodlab.study.starter import starter_study
 from mmodlab.study.study import Study
-
-UPLOADS = "mmodlab-uploads"
 
 
 def open_study(source: Any, units: str | None = None) -> Study:
@@ -53,16 +52,4 @@ def keep_upload(contents: Mapping[str, bytes]) -> Path:
             f"got {listed(files)}. Upload one mesh ({', '.join(MESH_SUFFIXES)}) or one study file "
             "(.toml), together with the files that it names."
         )
-    folder = Path(UPLOADS, digest(*sorted(files.items()))[:8])
-    with located(folder):
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(
-                f"cannot be made ({error.strerror}). Run the notebook in a folder of your own."
-            ) from error
-        for name, content in files.items():
-            if not (folder / name).exists():  # it may have been edited since
-                with replacing(folder / name) as temporary:
-                    temporary.write_bytes(content)
-    return folder / wanted[0]
+    return keep_together(files, Path(UPLOADS, digest(*sorted(files.items()))[:8])) / wanted[0]

@@ -2,13 +2,15 @@
 
 from pathlib import Path
 
+from mmodlab.arrays import Source
 from mmodlab.errors import InputError, located
 from mmodlab.formats import toml
-from mmodlab.formats.files import PathLike, replacing
+from mmodlab.formats.files import PathLike, check_destination, replacing
 from mmodlab.geometry import Mesh
 from mmodlab.geometry.surface import region_areas_m2
 from mmodlab.study import starter
-from mmodlab.study.writer import STUDY_FORMAT, StudyWriter
+from mmodlab.study.input_files import reads_the_same
+from mmodlab.study.writer import STUDY_FORMAT, SavingWriter
 
 TEMPLATE = """\
 # A first study. The shield and the mission are placeholders: edit them, then use mmodlab run.
@@ -75,7 +77,12 @@ year = {year}
 def write_starter_study(mesh: Mesh, path: PathLike) -> None:
     """Write `starter_study(mesh)` as a commented study file that lists the mesh's regions.
 
-    It never replaces a file.
+    Parameters
+    ----------
+    mesh : Mesh
+        From `read_mesh`. Its file must not have changed since, because the study names that file.
+    path : str or path-like
+        A name that ends in .toml. An existing file is never replaced.
     """
     with located(path):
         if not isinstance(mesh, Mesh) or mesh.source is None:
@@ -85,16 +92,21 @@ def write_starter_study(mesh: Mesh, path: PathLike) -> None:
             raise InputError("end the study's name with .toml.")
         if file.exists():
             raise InputError("this file exists, and is kept. Give another name, or remove it.")
-        text = _text(mesh, file.resolve().parent)
+        text = _text(mesh, mesh.source, check_destination(path).parent)
         with replacing(path) as temporary:
             temporary.write_text(text, encoding="utf-8")
 
 
-def _text(mesh: Mesh, folder: Path) -> str:
+def _text(mesh: Mesh, source: Source, folder: Path) -> str:
+    if not reads_the_same(mesh, source):
+        raise InputError(
+            f"{source.path} has changed or gone since it was read. Read it again, or keep the "
+            "mesh as it was with mm.save_study(mm.starter_study(mesh), path)."
+        )
     study = starter.starter_study(mesh)
     part, areas_m2 = study.parts[0], region_areas_m2(mesh)
     regions = sorted(zip(areas_m2, part._regions(), strict=True), key=lambda one: -one[0])
-    keys = StudyWriter(folder)._part(part)
+    keys = SavingWriter(folder)._part(part)
     del keys["shield"]
     return TEMPLATE.format(
         format=STUDY_FORMAT,

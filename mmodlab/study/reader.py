@@ -1,35 +1,25 @@
 """Reading a study file."""
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
 from mmodlab.arrays import ArrayData
 from mmodlab.ble.base import BLE
 from mmodlab.ble.materials import Material, clean_own_materials, find_material
-from mmodlab.ble.table import DiameterTable
 from mmodlab.bundled import REENTRY_SAMPLES, SAMPLES, sample_names
-from mmodlab.environment import SpeedTable, Sporadic, Streams
+from mmodlab.environment import Sporadic
 from mmodlab.environment.given_sizes import SizeSpectrum
 from mmodlab.environment.model import Environment
 from mmodlab.environment.runs import Run
-from mmodlab.errors import InputError, listed, located, unknown
+from mmodlab.errors import InputError, listed, located, unknown, warn
 from mmodlab.formats import toml
-from mmodlab.formats.environments import RUN_READERS
 from mmodlab.formats.files import PathLike, as_defined, decode, path_as_meant, read_bytes
-from mmodlab.formats.master_spectrum import read_size_spectrum
 from mmodlab.formats.meshes import MESH_SUFFIXES, read_mesh
-from mmodlab.formats.tables import (
-    read_diameter_table,
-    read_gravity_table,
-    read_speed_table,
-    read_streams,
-)
-from mmodlab.formats.trajectories import read_states
 from mmodlab.geometry import Mesh
 from mmodlab.geometry.shapes import Shape
-from mmodlab.orbits import GravityTable, Orbit, Pointing, States, StateVectors, SunTracking
+from mmodlab.orbits import Orbit, Pointing, StateVectors, SunTracking
 from mmodlab.orbits.trajectory import Trajectory
 from mmodlab.parameters import (
     as_list,
@@ -40,21 +30,15 @@ from mmodlab.parameters import (
     named_kinds,
     study_key,
 )
+from mmodlab.study.finding import FileFinder
+from mmodlab.study.input_files import FILE_READERS
 from mmodlab.study.part import Part
 from mmodlab.study.phase import Phase, check_phase_keys
 from mmodlab.study.study import Study
 from mmodlab.study.writer import PYTHON_KIND, STUDY_FORMAT
 
-FILE_READERS: dict[type, Callable[[Path], ArrayData]] = {
-    Streams: read_streams,
-    States: read_states,
-    GravityTable: read_gravity_table,
-    SpeedTable: read_speed_table,
-    DiameterTable: read_diameter_table,
-    SizeSpectrum: read_size_spectrum,
-    **RUN_READERS,
-}
 REENTRY_CURE = "Use mmodlab reentry, or mm.reentry.load_case."
+SPECTRUM_KEYS = ("file", "target", "sources")  # in the order of its reader's arguments
 MESH_KEYS = ("mesh", "units", "regions")
 OUTER_KEYS = {one.name for kind in (Study, Phase, Part) for one in fields(kind)}
 
@@ -85,7 +69,7 @@ def load_study(name_or_path: PathLike) -> Study:
 
 class _StudyReader:
     def __init__(self, folder: Path) -> None:
-        self.folder = folder
+        self.finder = FileFinder(folder)
         self.files_read: dict[tuple[object, Path, str], Any] = {}
         self.materials: tuple[Material, ...] = ()
         self.names: dict[str, Collection[str]] = {}  # for each key that refers to some, by name
@@ -253,16 +237,26 @@ class _StudyReader:
             return self._trajectory(toml.lower_keys(value))
         if kind is Material and not isinstance(value, dict):
             return find_material(value, self.materials)
+        if kind is SizeSpectrum and isinstance(value, dict) and "file" in toml.lower_keys(value):
+            return self._spectrum(toml.lower_keys(value))
         if kind not in FILE_READERS or (isinstance(value, dict) and not issubclass(kind, Run)):
             return self._build(kind, toml.lower_keys(value))
         return self._once(FILE_READERS[kind], value)
 
+    def _spectrum(self, table: dict[str, Any]) -> SizeSpectrum:
+        if others := table.keys() - SPECTRUM_KEYS:
+            raise unknown("key", min(others), SPECTRUM_KEYS)
+        return self._once(FILE_READERS[SizeSpectrum], *map(table.get, SPECTRUM_KEYS))
+
     def _once(self, read: Callable[..., ArrayData], file: Any, *options: Any) -> Any:
         """Parts and phases that name one file share one reading, and one set of warnings."""
-        path = path_as_meant(clean_text(file), self.folder)
+        path, caution = self.finder.find(clean_text(file))
         key = (read, path, repr(options))  # options are unchecked here, and may be lists
         if key not in self.files_read:
-            self.files_read[key] = read(path, *options)
+            self.files_read[key] = data = read(path, *options)
+            if caution and data.source:
+                warn(caution)
+                data._read_from(replace(data.source, cautions=(*data.source.cautions, caution)))
         return self.files_read[key]
 
 

@@ -10,6 +10,7 @@ from mmodlab.bench.entries import typed_path
 from mmodlab.bench.figures import TITLES
 from mmodlab.errors import InputError
 from mmodlab.formats.exports import export
+from mmodlab.study.sample_files import SAMPLE_COPIES
 from mmodlab.widgets.controls import Choice, Field, Message, Typed, button, row, words
 from mmodlab.widgets.panel import Panel
 from mmodlab.widgets.view import ViewPanel
@@ -46,7 +47,8 @@ class ExportPanel(Panel):
             message,
             words(
                 "Files go beside the notebook, where JupyterLab's file browser can download them. "
-                "A study refers to its meshes and tables where they now are."
+                "A study refers to its meshes, tables and runs where they now are, so take them "
+                f"along with it. A sample's files are copied into {SAMPLE_COPIES}, beside it."
             ),
         ]
 
