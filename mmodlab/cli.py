@@ -23,7 +23,7 @@ from mmodlab.formats.meshes import METRES_PER_UNIT, read_mesh
 from mmodlab.formats.netcdf import check_result_destination, save
 from mmodlab.inspection.files import inspect
 from mmodlab.lab import DEFAULT_FOLDER, open_lab
-from mmodlab.risk.tables import risk_table
+from mmodlab.risk.tables import printed_table
 from mmodlab.risk.verdict import verdict
 from mmodlab.study.layout import Layout
 from mmodlab.study.new_file import write_starter_study
@@ -93,7 +93,9 @@ def _parser() -> argparse.ArgumentParser:
         )
 
     look = commands.add_parser("inspect", help="say what a mesh, environment or trajectory holds")
-    look.add_argument("file", metavar="FILE", help="a file, or the folder of a MEM or ORDEM run")
+    look.add_argument(
+        "file", metavar="FILE", help="a file, or the folder of a MEM or ORDEM run or a DAS project"
+    )
     look.add_argument("--out", metavar="FILE.png", help="also save a picture: .png, .svg or .pdf")
 
     new = commands.add_parser("new", help="write a commented study file for a mesh")
@@ -272,15 +274,15 @@ def _as_text(study: Study, result: xr.Dataset) -> str:
             for phase in study.phases
             if phase.environments
         ),
-        _titled(heading, risk_table(result)),
+        _titled(heading, printed_table(result)),
     ]
     if result.sizes["region"] > 1:
-        regions = risk_table(result, "region", "population").iloc[:-1]
+        regions = printed_table(result, "region", "population").iloc[:-1]
         blocks.append(
             _titled("Riskiest regions", regions.iloc[np.argsort(-regions.values[:, -1])[:5]])
         )
     if "consequence" in result.dims:
-        blocks.append(_titled("By consequence", risk_table(result, "part", "consequence")))
+        blocks.append(_titled("By consequence", printed_table(result, "part", "consequence")))
     return "\n\n".join([*filter(None, blocks), str(verdict(result))])
 
 

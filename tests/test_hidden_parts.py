@@ -230,7 +230,8 @@ def test_the_command_and_the_report_say_it(make, tmp_path, capsys):
     mm.save_study(make(), file)
     main(["run", file])
     text = capsys.readouterr().out
-    assert "PASS" not in text and re.search("Verdict: +none: .* is hidden by", text)
+    assert "PASS" not in text and re.search("Verdict: +none, since .* is hidden by", text)
+    assert re.search(r"(tank|flight) \(not assessed\) +0", text)
     main(["report", file, "--json", "--out", str(page)])
     facts = json.loads(capsys.readouterr().out)
     assert facts["passes"] is None and not facts["is_assessed"] and facts["hidden"]
@@ -285,6 +286,15 @@ def test_the_lightest_design_meets_no_limit_that_is_not_assessed():
             )
         assert not design["is_met"] and "is hidden by" in design.attrs["finding"]
         assert "Not all is assessed" in mm.plots.mass_and_risk(design).get_title()
+
+
+def test_the_lightest_design_says_when_it_thins_a_shield_that_nothing_reaches():
+    wall = mm.ble.SingleWall(thickness_cm=0.1, material="Al 6061-T6")
+    nested = replace(
+        study([box(name="bus"), part(tank().geometry)], isotropic(), wall), requirement=0.1
+    )
+    design = mm.trade.lightest_design(nested, {"wall": {"thickness_cm": (0.01, 1)}})
+    assert design["is_met"] and "Do not rely on the size of part 'body'" in design.attrs["finding"]
 
 
 def test_error_bars_give_no_chance_of_meeting_it():

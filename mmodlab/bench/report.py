@@ -19,7 +19,7 @@ from mmodlab.notation import angles
 from mmodlab.orbits import Orbit
 from mmodlab.parameters import kind_name
 from mmodlab.plots.contour_3d import riskiest_view_deg
-from mmodlab.risk.tables import failures_by, risk_table
+from mmodlab.risk.tables import failures_by, printed_table, risk_table
 from mmodlab.risk.verdict import Verdict, verdict
 from mmodlab.study.definition import parts_present, shields_of_modes
 from mmodlab.study.study import Study
@@ -125,9 +125,9 @@ def _tables(result: xr.Dataset) -> Iterator[str]:
     cases = result.sizes["attitude"]
     what = "Expected failures" + (f", averaged over {cases} attitudes" if cases > 1 else "")
     if "consequence" in result.dims:
-        yield markup.table(f"{what}, by class", risk_table(result, "part", "consequence"))
+        yield markup.table(f"{what}, by class", printed_table(result, "part", "consequence"))
     for rows in ("phase", "shield", "region"):
-        yield markup.table(f"{what}, by {rows}", risk_table(result, rows, "population"))
+        yield markup.table(f"{what}, by {rows}", printed_table(result, rows, "population"))
     weighed = result[["shield_mass_kg", "area_without_mass_m2"]].reset_coords("area_m2")
     by_shield = weighed.to_dataframe().groupby("shield", sort=False)[list(WEIGHTS)].sum()
     yield markup.table("Area and mass, by shield", by_shield.rename(columns=WEIGHTS), "{:,.2f}")

@@ -75,7 +75,7 @@ def dots_by_row(
     offsets = np.linspace(-0.5, 0.5, ours.shape[1] + 2)[1:-1]
     published = None if published is None else published.reindex_like(ours)
     for number, (name, offset) in enumerate(zip(ours, offsets, strict=True)):
-        values = np.ma.masked_less_equal(ours[name], 0)
+        values = np.ma.masked_less_equal(np.asarray(ours[name]), 0)
         label = name if values.count() else None
         ax.plot(values, rows + offset, "os^v"[number % 4], color=colour(number), label=label)
         if published is not None:

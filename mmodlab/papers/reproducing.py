@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from mmodlab import InputError, export
 from mmodlab.errors import listed, located, unknown, warn
 from mmodlab.formats.files import PathLike, first_bytes
+from mmodlab.formats.unfinished import clear_abandoned, unfinished_prefix
 from mmodlab.papers import index_page
 from mmodlab.papers.brooks.contents import BROOKS
 from mmodlab.papers.bunte2013.contents import BUNTE
@@ -48,7 +49,8 @@ def reproduce(folder: PathLike, paper: str | None = None) -> pd.DataFrame:
         with located(folder):
             _check_folder(home, papers)
         home.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".unfinished-", dir=home) as staging:
+        clear_abandoned(home)
+        with tempfile.TemporaryDirectory(prefix=unfinished_prefix(), dir=home) as staging:
             card = scorecard(paper)
             _write_all(Path(staging), papers, card)
             _move_into(home, Path(staging))

@@ -25,6 +25,7 @@ from mmodlab.plots.contour_3d import (
     view_axes,
 )
 from mmodlab.plots.contour_colours import ColouredFaces, Limits, coloured_faces
+from mmodlab.plots.drawing_thread import on_main_thread
 from mmodlab.plots.markers import enclosing_sphere, markers
 from mmodlab.plots.opengl import NO_OPENGL, can_render
 
@@ -61,6 +62,7 @@ def contour(
 _draw_contour = contour  # for a function whose argument has the same name
 
 
+@on_main_thread
 def show_contour(
     contour: xr.Dataset,
     quantity: str = "failures_per_m2",

@@ -20,7 +20,7 @@ from mmodlab.plots.axes import (
     requirement_line,
     say_none,
 )
-from mmodlab.risk.tables import failures_along, failures_by
+from mmodlab.risk.tables import assessed_by, failures_along, failures_by
 from mmodlab.risk.verdict import verdicts_of
 
 MARKERS = "osD^v"
@@ -55,7 +55,7 @@ def failures_by_phase(result: xr.Dataset, ax: Axes | None = None) -> Axes:
     if by_shield.any():
         ax.set_xscale("log")
     number_ticks(ax.xaxis)
-    is_assessed = _assessed(result, "phase")
+    is_assessed = assessed_by(result, "phase")
     for row in rows[by_shield.sum(axis=0) == 0]:
         words = "none" if is_assessed.get(table.index[row], True) else "not assessed"
         ax.text(0.02, row, words, color="dimgrey", va="center", transform=ax.get_yaxis_transform())
@@ -83,7 +83,7 @@ def failures_by_region(
     bars(ax, values, colours, are_upright=False)
     ax.set_ylim(max(len(names), 6) - 0.5, -0.5)  # so that a few bars are not slabs
     total = failures.sum()
-    is_assessed = _assessed(result, "region")
+    is_assessed = assessed_by(result, "region")
     for row, name, value in zip(rows, names, values, strict=True):
         if value > 0.0005 * total:
             ax.text(value, row, f"\xa0{100 * value / total:.1f} %", va="center")
@@ -165,23 +165,13 @@ def comparison(results: Mapping[str, xr.Dataset], ax: Axes | None = None) -> Axe
         if one.requirement is not None:  # across its own row, since cases may differ in it
             ax.plot([one.requirement] * 2, [row - 0.5, row + 0.5], "k--", linewidth=1, scaley=False)
     if shown:
-        room = max(1.5, (max(shown) / min(shown)) ** 0.06)
+        room = max(1.5 if chances.any() else 30, (max(shown) / min(shown)) ** 0.06)
         ax.set_xscale("log")
         ax.set_xlim(min(shown) / room, max(shown) * room)
     number_ticks(ax.xaxis)
     ax.set_xlabel("Probability of failure" + ("\n(dashed: allowed)" if requirements else ""))
     ax.grid(axis="x", color="0.9")
     return ax
-
-
-def _assessed(result: xr.Dataset, dim: str) -> dict[str, bool]:
-    """For each phase or region: whether anything that is selected of it was assessed."""
-    flags = result.variables.get("assessed_regions", result.variables.get(f"{dim}_assessed"))
-    names = np.ravel(result[dim]).tolist()
-    if flags is None:
-        return dict.fromkeys(names, True)
-    others = tuple(axis for axis, name in enumerate(flags.dims) if name != dim)
-    return dict(zip(names, np.ravel(flags.values.any(others)).tolist(), strict=True))
 
 
 def _angles_deg(result: xr.Dataset) -> list[list[float]]:

@@ -19,6 +19,7 @@ from mmodlab.plots.axes import (
     new_axes,
     number_ticks,
     requirement_line,
+    say_none,
 )
 from mmodlab.risk.blind_spots import unassessed_cases
 from mmodlab.risk.verdict import verdict
@@ -56,6 +57,9 @@ def mass_and_risk(design: xr.Dataset, ax: Axes | None = None) -> Axes:
     )
     ax.set(yscale="log", xlabel="Mass of the sized shields (kg)", ylabel=label)
     _tidy(ax, design["curve_mass_kg"].values)
+    if not curve.any():
+        ax.set_xticks([])
+        say_none(ax, "No failures to trade against mass\n\n")
     answer_title(ax, design, design.attrs.get("title", ""))
     return ax
 

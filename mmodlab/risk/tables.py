@@ -64,6 +64,26 @@ def risk_table(result: xr.Dataset, rows: str = "phase", columns: str = "shield")
     return _with_margin(_with_margin(table).T).T
 
 
+def assessed_by(result: xr.Dataset, label: str) -> dict[str, bool]:
+    """For each phase, region, part or shield: whether any of what is selected was assessed."""
+    dim, names = "phase" if label == "phase" else "region", np.ravel(result[label])
+    flags = result.variables.get("assessed_regions", result.variables.get(f"{dim}_assessed"))
+    if flags is None:
+        return dict.fromkeys(names.tolist(), True)
+    others = tuple(axis for axis, name in enumerate(flags.dims) if name != dim)
+    assessed = set(names[np.ravel(flags.values.any(others))].tolist())
+    return {name: name in assessed for name in names.tolist()}
+
+
+def printed_table(result: xr.Dataset, rows: str = "phase", columns: str = "shield") -> pd.DataFrame:
+    """A `risk_table` for people to read, in which a row says so if its zeros are no finding."""
+    unassessed = [
+        name for name, is_assessed in assessed_by(result, rows).items() if not is_assessed
+    ]
+    marks = {name: f"{name} (not assessed)" for name in unassessed if name != "Total"}
+    return risk_table(result, rows, columns).rename(marks)
+
+
 def _with_margin(table: pd.DataFrame) -> pd.DataFrame:
     if table.index.name == "consequence":
         return table

@@ -197,7 +197,7 @@ class Verdict(Summary):
         limits, (name, limit) = dict(self._limits()), deciding
         if self.passes is None:
             what = "the study" if name is None else f"the class {name!r}"
-            return f"none: {what} is {limit._ruling()}"
+            return f"none, since {what} is not assessed ({limit._blind_spots.gap})"
         if not self.consequences:
             return limit._ruling()
         failed = [name or OWN_SHIELDS for name, one in limits.items() if one.passes is False]

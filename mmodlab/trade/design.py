@@ -12,6 +12,7 @@ from mmodlab.arrays import Array
 from mmodlab.errors import InputError, listed, located, unknown, warn
 from mmodlab.notation import rounded
 from mmodlab.parameters import Range, check_keys
+from mmodlab.risk.blind_spots import region_names
 from mmodlab.risk.verdict import probability, verdict
 from mmodlab.study.criteria import Criterion
 from mmodlab.study.definition import shields_of_modes
@@ -102,6 +103,11 @@ def lightest_design(
             f"alone, the sized shields weigh {rounded(mass_kg)} kg."
         )
     unseen = [line for _, limit in outcome._limits() for line in limit._blind_spots.sentences()]
+    if (is_blind := is_sized & ~result["region_assessed"].values).any():
+        unseen.append(
+            f"Do not rely on the size of {', '.join(region_names(result, is_blind))}: it is not "
+            "assessed, so nothing kept its shield from the lightest that the bounds allow."
+        )
     answer.attrs["finding"] = " ".join([finding, *unseen])
     warn_of(study, answer.attrs)
     if not answer["is_met"]:

@@ -141,7 +141,9 @@ def drivers_card(bench: Bench) -> str:
         for name, share in shares.items()
     )
     is_part = bench.settings.phase or bench.settings.population
-    heading = f"Driven by ({bench._scope(but_not='region')})" if is_part else "Driven by"
+    # Beside the probability of a class, these shares would pass for that class's.
+    heading = "Any shield's failure is driven by" if bench.study.consequences else "Driven by"
+    heading += f" ({bench._scope(but_not='region')})" if is_part else ""
     if not rows:
         rows = "No failures" if bench._is_assessed(but_not="region") else "Not assessed"
     return card("mm-drivers", heading, rows)
@@ -172,6 +174,8 @@ def colour_legend(faces: ColouredFaces) -> str:
             _key(to_hex(fill), name) for fill, name in zip(fills, scale.names, strict=True)
         )
         return f'<div class="mm-keys">{keys}</div>'
+    if np.isnan(faces.values).all():
+        return f"<div>{escape(scale.label)}</div>{_key(UNTOUCHED, 'none')}"
     stops = ", ".join(map(to_hex, scale.colours(np.linspace(0, 1, 17))))
     ticks = "".join(
         f'<span style="bottom: {100 * float(scale.norm(value)):.1f}%">{label}</span>'
