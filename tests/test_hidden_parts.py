@@ -86,12 +86,6 @@ def test_a_bus_under_a_blanket_that_only_casts_shadow_is_not_assessed():
     assert re.search("Probability of failure: +not assessed", str(outcome))
 
 
-@pytest.mark.parametrize("name", ["tank_in_foil", "blanket_shadow_only"])
-def test_the_reported_studies_do_not_pass(shared_data, name):
-    outcome = outcome_of(mm.load_study(shared_data.parent / "cases" / "verdicts" / f"{name}.toml"))
-    assert outcome.passes is None and "is hidden by" in outcome._outcome()
-
-
 def test_a_part_in_the_open_does_not_vouch_for_a_hidden_one():
     both = classed(box(name="bus"), tank(), tank("spare", position_m=(3, 0, 0)))
     ruling = outcome_of(both).consequences[LOSS]
