@@ -59,7 +59,7 @@ def test_a_profile_of_100_000_points_is_refused():
 
 def test_a_profile_or_mesh_that_cannot_fit_in_memory_is_refused(monkeypatch):
     monkeypatch.setattr(memory, "free_memory_gb", lambda: 0.6)
-    with pytest.raises(mm.InputError, match="3,840,000 triangles need about 5.76 GB.*coarser"):
+    with pytest.raises(mm.InputError, match="3,840,000 triangles need about 7.68 GB.*coarser"):
         mm.geometry.Revolved(profile_m=profile(20_000))
     fine = soup(box_triangles((1, 1, 1), 10))
     parts = [part(fine, str(number), position_m=(number / 50, 0, 0)) for number in range(400)]
@@ -68,10 +68,10 @@ def test_a_profile_or_mesh_that_cannot_fit_in_memory_is_refused(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("make", "what"), [(many_attitudes, "10,000 attitudes in 1 phase"), (many_phases, "500 phases")]
+    ("make", "what"), [(many_attitudes, "10,000 attitudes"), (many_phases, "500 phases")]
 )
 def test_long_work_is_forecast_before_it_begins(stops_at_the_work, make, what):
-    forecast = rf"{what} will take roughly \d+ minute.*attitude_atlas"
+    forecast = rf"with {what}, the first run will take roughly \d+ minute.*attitude_atlas"
     with pytest.warns(UserWarning, match=forecast), pytest.raises(WorkBeganError):
         make().run()
 
@@ -100,12 +100,12 @@ def test_under_a_cap_of_4_gb_too_many_attitudes_are_refused(tmp_path):
     )
     command = [sys.executable, "-c", capped, "run", tmp_path / "many.toml"]
     done = subprocess.run(command, capture_output=True, text=True)
-    assert done.returncode == 2 and "many.toml: 20,000 attitudes in 1 phase need" in done.stderr
+    assert done.returncode == 2 and "many.toml: 20,000 attitudes need" in done.stderr
 
 
 def test_a_shape_in_the_wrong_unit_is_warned_of_as_a_mesh_is():
     (large,) = warnings_of([box((600, 1, 1))])
-    assert large.startswith("part 'body': it is 600 m across") and "0.6 m in 'mm'" in large
+    assert large.startswith("part 'body': it is 600 m across") and "are in metres" in large
     (small,) = warnings_of([box((0.003, 0.001, 0.001))])
     assert "small for a spacecraft" in small
 
@@ -120,6 +120,11 @@ def test_parts_that_lie_far_from_the_rest_are_warned_of():
 def test_a_long_chain_of_parts_or_a_distant_origin_is_no_slip():
     chain = [box((30, 1, 1), str(n), position_m=(1000 + 35 * n, 0, 0)) for n in range(3)]
     assert not mm.verdict(study(chain, isotropic()).run()).warnings
+
+
+def test_a_mission_of_no_length_is_warned_of():
+    (empty,) = warnings_of([box()], duration_yr=0)
+    assert "lasts 0 years" in empty
 
 
 def test_a_duration_of_a_billion_years_is_warned_of():

@@ -157,7 +157,8 @@ def test_a_day_in_the_open_does_not_vouch_for_years_under_cover(make, exposed):
     result = longer.run()
     assert mm.verdict(result).passes is mm.verdict(result.sum("phase")).passes is None
     assert "in phase 'flight'" in mm.verdict(result).warnings[0]
-    assert mm.verdict(result.sel(phase="day")).passes
+    in_the_open = mm.verdict(result.sel(phase="day"))
+    assert in_the_open.passes and not in_the_open.warnings
     assert outcome_of(longer.with_phase("flight", environments=[])).passes
     assert outcome_of(longer.with_phase("flight", duration_yr=0)).passes
 
@@ -197,6 +198,68 @@ def test_a_part_mostly_behind_pierced_walls_passes_with_a_warning_beside_the_ver
 )
 def test_other_neighbours_give_no_warning(harmless):
     assert not outcome_of(harmless(tank(position_m=(0, 0, -0.3)))).warnings
+
+
+@pytest.mark.parametrize("shadow_only", [False, True])
+@pytest.mark.parametrize(
+    ("cover", "flux"),
+    [
+        (mm.geometry.Revolved(profile_m=[[1, -0.4], [1, 0.4]]), streams(np.arange(0, 360, 10), 0)),
+        (mm.geometry.Revolved(profile_m=[[0, 0.6], [0.3, 0.6]]), streams(0, 90)),
+    ],
+    ids=["a tube under planar debris", "a disc in a stream"],
+)
+def test_a_cover_that_takes_little_of_the_sky_but_all_of_the_flux(cover, flux, shadow_only):
+    covered = classed(part(cover, "cover", shadow_only=shadow_only), tank(), environment=flux)
+    outcome = outcome_of(covered)
+    assert outcome.consequences[LOSS].failures == 0
+    assert "the risk may be higher, since part 'tank' is mostly hidden" in outcome._outcome()
+
+
+def test_a_part_in_the_open_does_not_silence_a_bus_under_a_blanket():
+    covered = under_blanket()
+    both = replace(covered, parts=[*covered.parts, box(name="dish", position_m=(0, 0, 4))])
+    outcome = outcome_of(both)
+    assert "since part 'bus' is hidden by shadow_only part 'blanket'" in outcome._outcome()
+    assert "dish" not in outcome.warnings[0]
+
+
+def test_each_body_of_a_region_must_see_the_sky():
+    one = box_triangles((0.3, 0.3, 0.3))
+    tanks = replace(tank(), geometry=soup(np.concatenate([one, one + np.array([3, 0, 0])])))
+    outcome = outcome_of(classed(box(name="bus"), tanks))
+    assert outcome.passes is None and "separate bodies by part 'bus'" in outcome._outcome()
+
+
+def test_the_inner_skin_of_a_hollow_solid_is_no_hidden_body():
+    hollow = soup(np.concatenate([box_triangles((size_m,) * 3) for size_m in (0.3, 0.296)]))
+    deck = plate((9, 9), "deck", position_m=(0, 0, -0.151))
+    mode = replace(MODE, shield="case")
+    outcome = outcome_of(classed(deck, part(hollow, failure_modes=[mode])))
+    assert outcome.passes and not outcome.warnings
+
+
+def test_a_named_region_that_is_hidden_is_warned_of_although_it_is_joined_to_an_open_one():
+    boom = [[[0.15, 0.15, 0.15], [3, 0, 0], [3, 0.1, 2]]]
+    mesh = soup(np.concatenate([box_triangles((0.3, 0.3, 0.3)), boom]), ["shell"] * 12 + ["boom"])
+    mode = replace(MODE, regions=["shell", "boom"])
+    outcome = outcome_of(
+        classed(box(name="bus"), replace(tank(), geometry=mesh, failure_modes=[mode]))
+    )
+    assert "since region 'shell' of part 'tank' is hidden by part 'bus'" in outcome._outcome()
+
+
+def test_a_skin_whose_perforations_are_not_counted_does_not_vouch_for_what_is_inside():
+    triangles = np.concatenate([box_triangles((1, 1, 1)), box_triangles((0.5, 0.5, 0.5))])
+    mesh = soup(triangles, ["outer"] * 12 + ["inner"] * 12)
+    outcome = outcome_of(classed(part(mesh, failure_modes=[replace(MODE, shield="case")])))
+    assert "may be higher, since region 'inner' of part 'body' is hidden" in outcome._outcome()
+
+
+def test_a_part_with_a_failure_mode_that_is_never_flown_is_warned_of():
+    both = classed(tank(), tank("spare", position_m=(3, 0, 0)))
+    (warning,) = outcome_of(both.with_phase("flight", parts=["spare"])).warnings
+    assert warning.startswith("part 'tank': it has a failure mode, but is in no phase")
 
 
 def test_a_hole_in_the_blanket_does_not_silence_the_warning():
@@ -323,16 +386,16 @@ def test_a_sweep_that_moves_a_part_out_of_sight_tells_the_cases_apart():
 def test_the_hidden_share_of_the_sky_is_the_view_factor_of_parallel_plates(tracer):
     """Unit squares 1 m apart have a view factor of 0.1998. Each side presents a quarter."""
     plates = [plate()._placed(), plate(position_m=(0, 0, 1), shadow_only=True)._placed()]
-    view = trace_sky_view(assemble(plates, tracer))
-    assert view.covered_m2.toarray()[0] == near([0, 0.1998 / 4, 0], 0.1)
-    assert view.open_m2 == near([(2 - 0.1998) / 4], 0.02)
+    *covered_m2, open_m2 = trace_sky_view(assemble(plates, tracer), plates).evenly_m2.toarray()[0]
+    assert covered_m2 == near([0, 0.1998 / 4, 0], 0.1)
+    assert open_m2 == near((2 - 0.1998) / 4, 0.02)
 
 
 @pytest.mark.parametrize("tracer", TRACERS)
 def test_the_outermost_of_several_walls_is_named(tracer):
     nest = [part(mm.geometry.Box(size_m=(size_m,) * 3))._placed() for size_m in (1, 3, 2)]
-    covered_m2 = trace_sky_view(assemble(nest, tracer)).covered_m2.toarray()
-    assert covered_m2[0] == near([0, 1.5, 0, 0], 0.02)
+    covered_m2 = trace_sky_view(assemble(nest, tracer), nest).evenly_m2.toarray()
+    assert covered_m2[0] == near([0, 1.5, 0, 0, 0], 0.02)
 
 
 @pytest.mark.parametrize("seed", range(6))

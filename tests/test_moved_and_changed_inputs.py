@@ -267,3 +267,12 @@ def test_one_uploaded_file_does_not_stand_for_two(tmp_path, notebook_folder):
     text = STUDY_TOML.replace('shape = "box"\nsize_m = [0.1, 0.25, 4]', second)
     with pytest.raises(mm.InputError, match="part 'mast': .*'tank.obj' in two folders"):
         upload(write_study(tmp_path, text), tmp_path / "tank.obj", tmp_path / "stream.csv")
+
+
+def test_a_report_says_that_its_mesh_has_changed(tmp_path):
+    opened = mm.load_study(write_study(tmp_path))
+    (tmp_path / "tank.obj").write_text(obj_text(box_triangles((2, 2, 2))))
+    with pytest.warns(UserWarning, match="tank.obj has changed"):
+        mm.write_report(opened, tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert page.count("has changed or gone") == 1

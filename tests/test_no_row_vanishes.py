@@ -384,3 +384,11 @@ def test_a_state_that_is_left_out_is_named(tmp_path, name):
     (told,) = row_warnings(states.source.cautions)
     assert (lines_named(told), len(states.time_s)) == ({line}, count)
     assert str(given[0].message).endswith(told)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("title", ["# masses from CAD, 2024, rev 3", "Parts list,rev 3,2024"])
+def test_a_title_with_a_year_is_no_row_of_data(tmp_path, title):
+    sheet = f"{title}\nName,Material,Shape,Mass (kg),Diameter (mm)\nBall,Titanium,sphere,1,100\n"
+    (tmp_path / "parts.csv").write_text(sheet)
+    assert len(mm.reentry.load_case(tmp_path / "parts.csv").parts) == 1

@@ -21,7 +21,8 @@ from mmodlab.parameters import kind_name
 from mmodlab.plots.contour_3d import riskiest_view_deg
 from mmodlab.risk.tables import failures_by, printed_table, risk_table
 from mmodlab.risk.verdict import Verdict, verdict
-from mmodlab.study.definition import parts_present, shields_of_modes
+from mmodlab.study.definition import input_files, parts_present, shields_of_modes
+from mmodlab.study.input_files import has_changed
 from mmodlab.study.study import Study
 from mmodlab.trade.answers import check_study
 from mmodlab.trade.changes import describe_model
@@ -95,6 +96,14 @@ def _inputs(study: Study, result: xr.Dataset) -> Iterator[str]:
         "Files, with their SHA-256 as read. Any later edits are in the study as run, at the end.",
         "hashes",
     )
+    files = {source: data for data, source in input_files(study)}
+    for source in (one for one, data in files.items() if has_changed(data, one)):
+        changed = (
+            f"{source.path.name} has changed or gone since it was read. This report is of the file "
+            "as it was, so the study at its end may now give other results."
+        )
+        warn(changed)
+        yield markup.pairs([("Warning", changed)])
     yield markup.pairs([(part.name, part._summary()) for part in study.parts], "Parts")
     in_use = {*result["shield"].values, *shields_of_modes(study)}
     shields = [

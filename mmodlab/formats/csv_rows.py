@@ -147,19 +147,20 @@ class RowSorter:
         return is_row and bool(NUMBER_SIGN.match(first)) and not DATE_OR_TIME.match(first)
 
     def _holds_data(self, text: str) -> bool:
-        """Whether a line has two numbers, or one and reaches across the wanted columns.
+        """Whether a line has two numbers, or one and reaches across all the columns.
 
         A remark such as "measured at Ames, 2020" does neither.
         """
         text = text.replace("\N{MINUS SIGN}", "-").strip("\n").rstrip(f"{self.separator} ")
         width = 1 + max(map(self.names.index, self.wanted))
+        columns = sum(map(bool, self.names))
         if self.separator == " ":  # any sentence has cells, so it must be as wide as a row too
             cells = text.lstrip("# ").split()
             is_row = count_values(cells) > 0 and width <= len(cells) <= len(self.names)
             is_row |= holds_numbers(text, 2)
         else:
             cells = text.split(self.separator)
-            is_row = count_values(cells) >= (1 if len(cells) >= width else 2)
+            is_row = count_values(cells) >= (1 if len(cells) >= max(width, columns) else 2)
         # Two files that were joined may have different separators.
         others = (text.split(one) for one in SEPARATORS if one not in (" ", self.separator))
         return is_row or holds_numbers(text, 3) or any(count_values(one) > 2 for one in others)

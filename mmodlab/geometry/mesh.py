@@ -11,7 +11,7 @@ from mmodlab.errors import InputError, located
 from mmodlab.memory import check_fits
 from mmodlab.parameters import as_list
 
-TRIANGLE_BYTES = 1_500  # at the peak of a run
+TRIANGLE_BYTES = 2_000  # of address space, at the peak of a run
 
 
 def check_triangles_fit(count: int) -> None:

@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial.transform import Rotation
 
 from mmodlab.arrays import Array, distinct_rows
@@ -128,17 +126,6 @@ def region_areas_m2(mesh: Mesh) -> Array:
     vertices_m, corners, face = distinct_triangles(mesh)
     areas_m2 = np.linalg.norm(area_vectors(vertices_m[corners]), axis=1)
     return np.bincount(face_regions(mesh)[face], areas_m2, len(mesh.region_names))
-
-
-@lru_cache(maxsize=256)
-def joined_regions(mesh: Mesh, regions: tuple[int, ...]) -> list[Array]:
-    """Some of a mesh's regions, split into the groups that share vertices."""
-    vertices_m, corners, face = distinct_triangles(mesh)
-    places = face_regions(mesh)[face].repeat(3), corners.ravel()
-    shape = len(mesh.region_names), len(vertices_m)
-    uses = sparse.csr_array((np.ones(corners.size), places), shape)[list(regions)]
-    count, group = connected_components(uses @ uses.T, directed=False)
-    return [np.array(regions)[group == number] for number in range(count)]
 
 
 @lru_cache(maxsize=16)

@@ -1,5 +1,6 @@
 """What a result could not see, in words. It is read from the result, and so follows a selection."""
 
+import re
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -10,6 +11,7 @@ from mmodlab.arrays import Array
 from mmodlab.errors import listed
 
 MOST_NAMED = 4
+OURS = re.compile(r"The (study|class .+) (is not assessed and cannot pass|may have more risk)")
 CURE_FOR_CLASS = (
     "To assess it, remove the cover and choose a BLE that includes it as an outer layer, such as "
     "whipple_2001 or srl_triple_wall. Or give the cover a shield and move the failure mode to it, "
@@ -46,8 +48,11 @@ def blind_spots(result: xr.Dataset, consequence: str | None = None) -> BlindSpot
         return BlindSpots(_gap_from_failures(result, prefix, modes), "", ())
     assert modes is not None
     unassessed, understated = (
-        first_few(_described(result, result.variables[f"{prefix}{name}_regions"], how))
-        for name, how in (("unassessed", "hidden"), ("understated", "mostly hidden"))
+        _flagged(result, result.variables[f"{prefix}{name}_regions"], how)
+        for name, how in (
+            ("unassessed", "hidden in one of its separate bodies"),
+            ("understated", "mostly hidden"),
+        )
     )
     what = "The study" if consequence is None else f"The class {consequence!r}"
     cure = CURE_FOR_STUDY if consequence is None else CURE_FOR_CLASS
@@ -92,6 +97,11 @@ def unassessed_cases(sweep: xr.Dataset, consequence: str | None, dims: Sequence[
     return np.reshape([bool(blind_spots(one, consequence).gap) for one in cases], shape)
 
 
+def other_warnings(result: xr.Dataset) -> list[str]:
+    """Those that the result keeps, but for its blind spots', which a selection may outdate."""
+    return [one for one in result.attrs.get("warnings", "").splitlines() if not OURS.match(one)]
+
+
 def hidden_regions(result: xr.Dataset) -> list[str]:
     """All that sees no sky, whether or not a limit rests on it, with what hides it."""
     if "hidden_by" not in result.coords or "assessed_regions" not in result:
@@ -113,6 +123,17 @@ def region_names(result: xr.Dataset, is_chosen: Array) -> list[str]:
         some = f"region{'s' * (len(own) > 1)} {listed(own, MOST_NAMED)} of "
         names.append(f"{'' if is_whole else some}part {part!r}")
     return names
+
+
+def _flagged(result: xr.Dataset, counts: xr.Variable, how_if_seen: str) -> str:
+    """`how_if_seen` describes those of the regions that do see some sky."""
+    if not counts.values.any():
+        return ""
+    is_seen = result.variables["assessed_regions"] > 0
+    if "hidden_by" not in result.coords:
+        return first_few(_described(result, counts, "hidden"))
+    hidden = _described(result, counts * ~is_seen, "hidden")
+    return first_few([*hidden, *_described(result, counts * is_seen, how_if_seen)])
 
 
 def _described(result: xr.Dataset, counts: xr.Variable, how: str) -> list[str]:

@@ -73,9 +73,9 @@ class Scene:
     def sky_view(self) -> SkyView:
         key = self._key("sky view")
         if (arrays := self._store.get(key)) is not None:
-            return SkyView.unpacked(arrays)
-        view = trace_sky_view(self.surface)
-        self._store.put(key, view.packed())
+            return SkyView(**arrays)
+        view = trace_sky_view(self.surface, self._placed)
+        self._store.put(key, dict(vars(view)))
         return view
 
     def views(self, component: Component, attitudes: Sequence[Attitude]) -> list[View]:

@@ -16,6 +16,7 @@ from mmodlab.risk.blind_spots import (
     each_class,
     first_few,
     hidden_regions,
+    other_warnings,
     region_names,
 )
 from mmodlab.risk.encounter import MEASURES
@@ -251,7 +252,6 @@ def verdict(result: xr.Dataset) -> Verdict:
 
     own_spots, classes = blind_spots(result), _class_verdicts(result)
     spots = [own_spots, *(one._blind_spots for one in classes.values())]
-    kept = result.attrs.get("warnings", "").splitlines()
     return Verdict(
         failures=total / failures.sizes.get("attitude", 1),
         requirement=requirement_of(result),
@@ -265,7 +265,7 @@ def verdict(result: xr.Dataset) -> Verdict:
         shield_mass_kg=_summed(result, "shield_mass_kg") or None,
         area_without_mass_m2=_summed(result, "area_without_mass_m2"),
         consequences=classes,
-        warnings=tuple(dict.fromkeys([*kept, *(line for one in spots for line in one.warnings)])),
+        warnings=(*other_warnings(result), *(line for one in spots for line in one.warnings)),
         model_notes=tuple(result.attrs.get("model_notes", "").splitlines()),
         _unhit_mass_kg=_unhit_mass_kg(result),
         _blind_spots=own_spots,

@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from mmodlab.errors import located
+from mmodlab.errors import listed, located
 from mmodlab.orbits import Orbit
 from mmodlab.parameters import kind_name
-from mmodlab.study.definition import input_cautions
+from mmodlab.study.definition import input_cautions, parts_present
 from mmodlab.study.layout import Layout
 from mmodlab.study.part_slips import part_slips
 from mmodlab.study.phase import Phase
@@ -15,13 +15,29 @@ LONGEST_USUAL_YR = 100
 
 
 def cautions(layout: Layout) -> list[str]:
-    found = [*input_cautions(layout.study), *part_slips(layout.study)]
+    found = [*input_cautions(layout.study), *part_slips(layout.study), *_never_exposed(layout)]
     for phase in layout.study.phases:
         if phase.environments:
             with located(f"phase {phase.name!r}"):
                 own = list(_of_phase(layout, phase))
             found += [f"phase {phase.name!r}: {one}" for one in own]
     return list(dict.fromkeys(found))
+
+
+def _never_exposed(layout: Layout) -> Iterator[str]:
+    study = layout.study
+    exposed = [phase for phase in study.phases if phase.environments and phase.duration_yr]
+    if not exposed:
+        yield "every phase that has flux lasts 0 years, so nothing can fail. Give one a duration."
+        return
+    flown = {part.name for phase in exposed for part in parts_present(study, phase)}
+    if left_out := [
+        one.name for one in layout.parts if one.failure_modes and one.name not in flown
+    ]:
+        yield (
+            f"part {listed(left_out, 5)}: it has a failure mode, but is in no phase that has flux, "
+            "so its class does not count its risk. Add it to a phase's parts, or remove the mode."
+        )
 
 
 def _of_phase(layout: Layout, phase: Phase) -> Iterator[str]:

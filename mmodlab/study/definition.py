@@ -87,11 +87,17 @@ def limit_cautions(study: Definition) -> Iterator[str]:
 def input_cautions(study: Definition) -> Iterator[str]:
     """The warnings that were given as the study was made and its files were read."""
     yield from limit_cautions(study)
+    for _, source in input_files(study):
+        yield from (f"{source.path.name}: {one}" for one in source.cautions)
+
+
+def input_files(study: Definition) -> Iterator[tuple[ArrayData, Source]]:
+    """What was read from a file, with that file."""
     models = [one for phase in study.phases for one in (phase._trajectory, *phase.environments)]
     for model in (*study.parts, *models, *study.shields.values()):
         for data in getattr(model, "__dict__", {}).values():  # a shield may be any callable
             if isinstance(data, ArrayData) and data.source:
-                yield from (f"{data.source.path.name}: {one}" for one in data.source.cautions)
+                yield data, data.source
 
 
 def parts_present(study: Definition, phase: Phase) -> list[Part]:

@@ -3,6 +3,7 @@
 import hashlib
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 from mmodlab.arrays import ArrayData, Source
@@ -54,8 +55,19 @@ def reads_the_same(data: ArrayData, source: Source) -> bool:
     return again == data and (has_same_hash or not isinstance(data, Run))
 
 
+def has_changed(data: ArrayData, source: Source) -> bool:
+    """Whether the file is no longer the one that `data` was read from."""
+    with suppress(OSError):
+        if _sha256(source.path) == source.sha256:
+            return False
+    return not reads_the_same(data, source)
+
+
+def _sha256(path: Path) -> str:
+    with path.open("rb") as opened:
+        return hashlib.file_digest(opened, "sha256").hexdigest()
+
+
 def _is_same_mesh_file(source: Source) -> bool:
     """True only of a mesh that is one file. It spares reading a large one again."""
-    with source.path.open("rb") as opened:
-        sha256 = hashlib.file_digest(opened, "sha256").hexdigest()
-    return sha256 == source.sha256 and source.path.suffix.lower() in MESH_SUFFIXES
+    return _sha256(source.path) == source.sha256 and source.path.suffix.lower() in MESH_SUFFIXES

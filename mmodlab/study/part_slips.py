@@ -23,9 +23,11 @@ USUAL_SIZES_M = (0.05, 40.0)
 
 def size_slips(mesh: Mesh, largest_part_m: float = 0.0) -> Iterator[str]:
     """Stricter than the reader's own. Beside a larger part, a small mesh is no slip."""
-    units = mesh.source.units if mesh.source else "m"
+    units = mesh.source.units if mesh.source else None
     size_m, (least_m, most_m) = mesh._size_m.max(), USUAL_SIZES_M
-    reader_doubts = not units and not LIKELY_SIZES_M[0] <= size_m <= LIKELY_SIZES_M[1]
+    reader_doubts = (
+        mesh.source and not units and not LIKELY_SIZES_M[0] <= size_m <= LIKELY_SIZES_M[1]
+    )
     if reader_doubts or (size_m <= most_m and max(size_m, largest_part_m) >= least_m):
         return
     drawn = size_m / METRES_PER_UNIT[units] if units else 0.0
@@ -36,7 +38,8 @@ def size_slips(mesh: Mesh, largest_part_m: float = 0.0) -> Iterator[str]:
     ]
     hint = f": it would be {', '.join(likelier)}" if likelier else ""
     extreme = "large" if size_m > most_m else "small"
-    yield f"it is {size_m:.4g} m across, which is {extreme} for a spacecraft. Check its unit{hint}."
+    cure = f"Check its unit{hint}" if mesh.source else "Check that its sizes are in metres"
+    yield f"it is {size_m:.4g} m across, which is {extreme} for a spacecraft. {cure}."
 
 
 def part_slips(study: Definition) -> Iterator[str]:

@@ -67,7 +67,7 @@ def failures_dataset(layout: Layout, failures: Array, by_class: dict[str, Array]
         for (name, long_name), values in zip(MEASURES.items(), failures, strict=True)
     }
     by_limit = np.array([one[0] for one in (failures, *by_class.values())])
-    coverage = coverage_of(layout, by_limit.mean(axis=2).sum(axis=2))
+    coverage = coverage_of(layout, by_limit.mean(axis=2))
     variables |= _coverage_variables(coverage)
     coordinates = _case_coordinates(layout)
     for dim, other_axis in (("phase", 1), ("region", 0)):

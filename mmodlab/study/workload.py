@@ -42,13 +42,14 @@ def check_workload(study: Definition, jobs: Sequence[Job], region_count: int) ->
     """Refuse what cannot fit in memory, and warn of what will take long."""
     time_s, most_bytes = _forecast(jobs, region_count)
     attitudes, phases = len(study.attitudes), len(study.phases)
-    what = f"{_counted(attitudes, 'attitude')} in {_counted(phases, 'phase')}"
+    counts = {"attitudes": attitudes, "phases": phases}
+    what = " and ".join(f"{n:,} {noun}" for noun, n in counts.items() if n > 1) or "these parts"
     check_fits(what, most_bytes, _cure(attitudes, phases))
     if time_s > NOTABLE_S:
-        minutes = _counted(max(1, round(time_s / 60)), "minute")
+        minutes = max(1, round(time_s / 60))
         _warn_once(
-            f"the first run of {what} will take roughly {minutes} on two cores. "
-            f"{_cure(attitudes, phases)}"
+            f"with {what}, the first run will take roughly {minutes:,} minute{'s' * (minutes > 1)} "
+            f"on two cores. {_cure(attitudes, phases)}"
         )
 
 
@@ -95,7 +96,3 @@ def _cure(attitude_count: int, phase_count: int) -> str:
         "Join phases that have nearly the same orbit, or give the whole path as one phase with a "
         f"trajectory file. {ATLAS}"
     )
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -226,7 +226,7 @@ def _curve(search: Search) -> dict[str, xr.Variable]:
 
 def _finding(answer: xr.Dataset, search: Search, criteria: list[Criterion], is_within: bool) -> str:
     by_criterion, allowed = _failures(answer), search.allowed
-    worst = (by_criterion.sum(axis=(1, 2, 3)) / allowed).argmax()
+    worst = np.where(np.isfinite(allowed), by_criterion.sum(axis=(1, 2, 3)) / allowed, -1).argmax()
     failures, limit = by_criterion[worst], probability(allowed[worst])
     what = chance_of(answer["consequence"].values[worst - 1].item() if worst else None)
     outcome = (

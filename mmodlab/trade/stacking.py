@@ -1,6 +1,5 @@
 """The results of a sweep's cases, as one dataset."""
 
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -62,13 +61,9 @@ def stacked(
         answer.coords["requirement"] = variable(dims, allowed.reshape(shape), "allowed, or 0")
     elif allowed.any():
         attributes["requirement"] = allowed.max()
-    # These would mislead beside another case. The verdict on each case gives its own.
-    of_some_cases = set(chain(*unseen)) - set(unseen[0]).intersection(*unseen)
     for name in ("warnings", "model_notes"):
         lines = [line for one in results for line in one.attrs.get(name, "").splitlines()]
-        attributes[name] = "\n".join(
-            one for one in dict.fromkeys(lines) if one not in of_some_cases
-        )
+        attributes[name] = "\n".join(dict.fromkeys(lines))
     findings = [
         _some_cases(errors, swept, "failed, and have infinite failures. See the variable `error`"),
         _some_cases(list(map(" ".join, unseen)), swept, "have risk that is not assessed"),

@@ -11,7 +11,7 @@ from matplotlib.colors import to_hex
 from mmodlab.bench.bench import Bench
 from mmodlab.notation import odds, rounded, scientific, shortened
 from mmodlab.plots.contour_colours import UNTOUCHED, ColouredFaces
-from mmodlab.risk.blind_spots import hidden_regions
+from mmodlab.risk.blind_spots import hidden_regions, other_warnings
 from mmodlab.risk.tables import failures_along
 from mmodlab.risk.verdict import ClassVerdict, Verdict, extrapolations, probability, verdict
 
@@ -104,7 +104,7 @@ def phase_warnings(result: xr.Dataset, phase: str) -> str:
 
 def input_warnings(result: xr.Dataset) -> str:
     """Those of the study's files, parts and requirements."""
-    lines = verdict(result)._other_warnings()
+    lines = other_warnings(result)
     return warning_list(one for one in lines if not one.startswith("phase "))
 
 
