@@ -62,8 +62,8 @@ def test_a_profile_or_mesh_that_cannot_fit_in_memory_is_refused(monkeypatch):
     with pytest.raises(mm.InputError, match="3,840,000 triangles need about 7.68 GB.*coarser"):
         mm.geometry.Revolved(profile_m=profile(20_000))
     fine = soup(box_triangles((1, 1, 1), 10))
-    parts = [part(fine, str(number), position_m=(number / 50, 0, 0)) for number in range(400)]
-    with pytest.raises(mm.InputError, match="480,000 triangles need about"):
+    parts = [part(fine, str(number), position_m=(number / 50, 0, 0)) for number in range(800)]
+    with pytest.raises(mm.InputError, match="960,000 triangles need about"):
         study(parts, isotropic()).run()
 
 

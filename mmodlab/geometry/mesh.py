@@ -11,12 +11,12 @@ from mmodlab.errors import InputError, located
 from mmodlab.memory import check_fits
 from mmodlab.parameters import as_list
 
-TRIANGLE_BYTES = 2_000  # of address space, at the peak of a run
+TRIANGLE_BYTES = 800  # at the peak of a run
 
 
-def check_triangles_fit(count: int) -> None:
+def check_triangles_fit(count: int, bytes_each: int = TRIANGLE_BYTES) -> None:
     cure = "Use a coarser mesh or profile, since the risk hardly depends on fine detail."
-    check_fits(f"{count:,} triangles", TRIANGLE_BYTES * count, cure)
+    check_fits(f"{count:,} triangles", bytes_each * count, cure)
 
 
 def area_vectors(triangles: Array) -> Array:

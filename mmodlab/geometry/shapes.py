@@ -12,6 +12,7 @@ from mmodlab.geometry.mesh import Mesh, check_triangles_fit
 from mmodlab.parameters import Parameters, Range, as_list, flag, number, numbers, parameter
 
 SEGMENTS = 96  # round shapes then fall short of their true area by less than 0.1 %
+SLIVER_BYTES = 2_000  # a fine profile's long, thin triangles cost more than a mesh's usually do
 MOST_PROFILE_POINTS = 52_000  # which make as many faces as the largest mesh file that is read
 
 
@@ -116,7 +117,7 @@ def _clean_profile(points: Any) -> tuple[tuple[float, ...], ...]:
             f"has {len(points):,} points, which would make {SEGMENTS * len(points):,} faces. Keep "
             f"a few hundred, which suit any smooth outline. The most is {MOST_PROFILE_POINTS:,}."
         )
-    check_triangles_fit(2 * SEGMENTS * len(points))
+    check_triangles_fit(2 * SEGMENTS * len(points), SLIVER_BYTES)
     profile = tuple(Range().clean_all(point, length=2) for point in points)
     radii = [radius for radius, _ in profile]
     if len(set(profile)) < 2 or min(radii) < 0 or max(radii) == 0:

@@ -18,7 +18,7 @@ from mmodlab.geometry.samples import EDGE_ON_COSINE, GOLDEN_RATIO, Samples
 from mmodlab.geometry.surface import PlacedMesh, Surface
 from mmodlab.geometry.thinning import sample_by_area
 
-SAMPLES, FEWEST_PER_PATCH, MOST_PER_PATCH = 600, 8, 64
+SAMPLES, FEWEST_PER_PATCH, MOST_PER_PATCH = 240, 8, 64
 _STEPS = np.arange(128) + 0.5
 DIRECTIONS = unit_vectors(  # an even spiral, about 18° apart
     360 * GOLDEN_RATIO * _STEPS, np.degrees(np.arcsin(1 - 2 * _STEPS / len(_STEPS)))
@@ -54,7 +54,7 @@ class SkyView:
 
 
 def trace_sky_view(surface: Surface, placed: Sequence[PlacedMesh]) -> SkyView:
-    """About a thousand rays from each patch, and more where there are few patches."""
+    """Five hundred rays or more from each patch."""
     patch, patch_region = _all_patches(placed)
     count = len(patch_region)
     quotas = np.full(count, np.clip(SAMPLES // count, FEWEST_PER_PATCH, MOST_PER_PATCH))

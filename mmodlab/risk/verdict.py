@@ -206,7 +206,7 @@ class Verdict(Summary):
         if None in limits:
             outcome += f" ({OWN_SHIELDS}: {limits[None]._ruling()})"
         doubts = [one._blind_spots.doubt for one in self.consequences.values() if self.passes]
-        return "; ".join(filter(None, [outcome, *dict.fromkeys(doubts)]))
+        return "; ".join([outcome, *(one for one in dict.fromkeys(doubts) if one not in outcome)])
 
 
 def extrapolations(outcome: Verdict | ClassVerdict) -> list[str]:

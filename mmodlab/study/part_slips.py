@@ -50,7 +50,8 @@ def part_slips(study: Definition) -> Iterator[str]:
             by_file[mesh.source.path].append((part, mesh, mesh.source))
         else:
             yield from (f"part {part.name!r}: {one}" for one in size_slips(part.mesh, largest_m))
-    yield from _place_slips(study.parts)
+    if len(study.parts) > 1:
+        yield from _place_slips(study.parts)
     for path, users in by_file.items():
         parts, meshes, sources = zip(*users, strict=True)
         found = [slip for mesh in meshes for slip in size_slips(mesh, largest_m)]
