@@ -163,6 +163,13 @@ def test_a_day_in_the_open_does_not_vouch_for_years_under_cover(make, exposed):
     assert outcome_of(longer.with_phase("flight", duration_yr=0)).passes
 
 
+def test_no_class_passes_if_in_some_phase_no_shielded_face_sees_the_sky():
+    both = classed(*under_blanket().parts, tank(position_m=(3, 0, 0)))
+    stowed = replace(both.phases[0], name="stowed", parts=["bus", "blanket"])
+    assert outcome_of(both).passes
+    assert outcome_of(replace(both, phases=[*both.phases, stowed])).passes is None
+
+
 def test_no_selection_or_sum_makes_a_pass_of_a_hidden_part():
     result = replace(tank_in_foil(), requirement=1).run()
     for chosen in (

@@ -91,14 +91,15 @@ def _limits(layout: Layout, failures: Array) -> Iterator[Limit]:
 
 
 def _subjects(line_up: LineUp, consequence: str | None) -> Iterator[Subject]:
-    """For the requirement: all the parts together, and each. For a class: each of its modes."""
+    """For the requirement, each part. For a class, each of its modes."""
     layout, patch_region = line_up.layout, line_up.patch_region
 
     def of_regions(regions: Array, skin: Array | None) -> Subject:
         return Subject(np.flatnonzero(np.isin(patch_region, regions)), regions, skin)
 
-    if consequence is None and not line_up.sees_sky.any():
+    if not line_up.sees_sky.any():  # then no limit can pass, whichever parts it is on
         yield of_regions(np.arange(len(line_up.regions)), NO_REGIONS)
+        return
     has_shadows = line_up.by_sky_m2.shape[1] + OVERLAP > len(line_up.regions)
     for part in layout.parts:
         modes = [mode for mode in part.failure_modes if mode.consequence == consequence]
