@@ -9,11 +9,11 @@ from typing import TypeVar
 from mmodlab.environment.runs import Check
 from mmodlab.errors import InputError, located
 from mmodlab.formats.files import PathLike, decode, existing_file, path_as_meant, read_bytes
+from mmodlab.formats.left_out import named_lines
 from mmodlab.formats.number_rows import rows_in_comments
 from mmodlab.formats.record import Record
 
 MOST_BYTES = 1_000_000_000
-MOST_LINES_NAMED = 10
 Parsed = TypeVar("Parsed")
 
 
@@ -63,8 +63,8 @@ class RunFiles(Record):
         if hidden := rows_in_comments(lines):
             where = "" if file == self.place else f"{name}: "
             caution = (
-                f"{where}line{'s' * (len(hidden) > 1)} {_some(hidden)}: data after a # is not "
-                "counted. Remove the # to count it, or delete the row."
+                f"{where}{named_lines(hidden)}: data after a # is not counted. Remove the # to "
+                "count it, or delete the row."
             )
             self.cautions += [caution] * (caution not in self.cautions)
         return parsed
@@ -93,11 +93,6 @@ class RunFiles(Record):
                 f"in {name}: {computed:.4g} for its {stated:.4g}. Either the files are of "
                 "different runs, or mmodlab misreads this one. Run mmodlab inspect on it."
             )
-
-
-def _some(lines: list[int]) -> str:
-    more = f" and {len(lines) - MOST_LINES_NAMED:,} more" * (len(lines) > MOST_LINES_NAMED)
-    return ", ".join(map(str, lines[:MOST_LINES_NAMED])) + more
 
 
 def top_size_cautions(largest_m: float) -> list[str]:

@@ -97,6 +97,11 @@ def unassessed_cases(sweep: xr.Dataset, consequence: str | None, dims: Sequence[
     return np.reshape([bool(blind_spots(one, consequence).gap) for one in cases], shape)
 
 
+def kept_blind_spot_warnings(result: xr.Dataset) -> list[str]:
+    """What `blind_spot_warnings` gave for the whole run."""
+    return list(filter(OURS.match, result.attrs.get("warnings", "").splitlines()))
+
+
 def other_warnings(result: xr.Dataset) -> list[str]:
     """Those that the result keeps, but for its blind spots', which a selection may outdate."""
     return [one for one in result.attrs.get("warnings", "").splitlines() if not OURS.match(one)]

@@ -183,7 +183,12 @@ def failing_fluences_m2(
 
 def fluence_m2(encounter: Encounter, diameter_cm: float) -> Array:
     """For each direction: particles per m² of that size or more, and their summed speeds."""
-    component = encounter.component
+    time_yr = encounter.duration_yr * encounter.case_share
+    return time_yr * flux_and_speeds(encounter.component, diameter_cm)
+
+
+def flux_and_speeds(component: Component, diameter_cm: float) -> Array:
+    """As `fluence_m2`, for one year."""
     weights = component.speeds_km_s[:, None] ** [0, 1]
     ((flux_m2_yr, by_size),) = component.size_slices(np.array([diameter_cm]))
-    return encounter.duration_yr * encounter.case_share * by_size * (flux_m2_yr @ weights)
+    return by_size * (flux_m2_yr @ weights)

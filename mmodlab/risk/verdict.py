@@ -224,6 +224,11 @@ def probability(failures: float) -> float:
     return -math.expm1(-failures)
 
 
+def allowed_failures(limit: float | None) -> float:
+    """The inverse of `probability`. Infinite where there is no limit, or any risk meets it."""
+    return math.inf if limit is None or limit == 1 else -math.log1p(-limit)
+
+
 def verdict(result: xr.Dataset) -> Verdict:
     """Set a result against its limits.
 

@@ -5,7 +5,7 @@ Rays stop at the first surface, so whatever lies behind it has no failures. That
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from math import inf, log1p
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from scipy import sparse
 from mmodlab.arrays import Array
 from mmodlab.geometry.bodies import bodies
 from mmodlab.geometry.sky_view import OVERLAP, SKY
+from mmodlab.risk.verdict import allowed_failures
 from mmodlab.study.layout import Layout
 from mmodlab.study.line_up import LineUp, line_ups
 
@@ -73,7 +74,8 @@ def coverage_of(layout: Layout, failures: Array) -> Coverage:
         (hidden,) = (~line_up.sees_sky).nonzero()
         parts = layout.region_parts[line_up.regions[hidden]]
         for own in (hidden[parts == part] for part in dict.fromkeys(parts)):
-            hidden_by[line_up.cells(own)] = line_up.named_covers(own[0], line_up.covers_m2(own))
+            covers_m2 = _summed_m2(line_up.by_sky_m2, line_up.patches_of(own))
+            hidden_by[line_up.cells(own)] = line_up.named_covers(own[0], covers_m2)
     lasts = np.array([[phase.duration_yr > 0] for phase in layout.study.phases])
     is_understated &= lasts & ~is_unassessed
     return Coverage(is_assessed, hidden_by.astype(str), is_unassessed & lasts, is_understated)
@@ -86,8 +88,7 @@ def _limits(layout: Layout, failures: Array) -> Iterator[Limit]:
     for (consequence, allowed), own in zip(classes, by_limit[1:], strict=True):
         deciding = zip(layout.region_shields, layout.failing_shields(consequence), strict=True)
         uncounted = perforations * [shield not in counted for shield, counted in deciding]
-        notable = -NOTABLY_PIERCED * log1p(-allowed) if allowed < 1 else inf
-        yield Limit(consequence, own, uncounted, notable)
+        yield Limit(consequence, own, uncounted, NOTABLY_PIERCED * allowed_failures(allowed))
 
 
 def _subjects(line_up: LineUp, consequence: str | None) -> Iterator[Subject]:
@@ -95,7 +96,7 @@ def _subjects(line_up: LineUp, consequence: str | None) -> Iterator[Subject]:
     layout, patch_region = line_up.layout, line_up.patch_region
 
     def of_regions(regions: Array, skin: Array | None) -> Subject:
-        return Subject(np.flatnonzero(np.isin(patch_region, regions)), regions, skin)
+        return Subject(line_up.patches_of(regions), regions, skin)
 
     if not line_up.sees_sky.any():  # then no limit can pass, whichever parts it is on
         yield of_regions(np.arange(len(line_up.regions)), NO_REGIONS)
@@ -129,7 +130,7 @@ def _enclosing_m2(line_up: LineUp, subject: Subject) -> Array | None:
     """Its covers, if they leave it unassessed."""
     if subject.skin is None or line_up.patch_sees_sky[subject.patches].any():
         return None
-    covers_m2 = _summed_m2(line_up.by_sky_m2, subject)
+    covers_m2 = _summed_m2(line_up.by_sky_m2, subject.patches)
     return None if covers_m2[subject.skin].sum() > OWN_SKIN_SHARE * covers_m2.sum() else covers_m2
 
 
@@ -143,7 +144,7 @@ def _leaking_m2(line_up: LineUp, subject: Subject, limit: Limit) -> Array | None
         )
         trials += [(one, uncounted[number], share) for number, one in line_up.by_flux_m2.items()]
     for table_m2, perforations, share in trials:
-        covers_m2 = _summed_m2(table_m2, subject)
+        covers_m2 = _summed_m2(table_m2, subject.patches)
         most_m2 = share * covers_m2.sum()
         covers_m2[SKY] = covers_m2[subject.regions] = 0
         if limit.consequence is None:
@@ -155,5 +156,5 @@ def _leaking_m2(line_up: LineUp, subject: Subject, limit: Limit) -> Array | None
     return None
 
 
-def _summed_m2(table_m2: sparse.csr_array, subject: Subject) -> Array:
-    return table_m2.T @ np.bincount(subject.patches, minlength=table_m2.shape[0])
+def _summed_m2(table_m2: sparse.csr_array, patches: Array) -> Array:
+    return table_m2.T @ np.bincount(patches, minlength=table_m2.shape[0])

@@ -15,7 +15,7 @@ from mmodlab.arrays import Array
 from mmodlab.environment.component import Component
 from mmodlab.geometry.sky_view import DIRECTIONS, SKY, SkyView
 from mmodlab.orbits.attitude import Attitude, to_model_frame
-from mmodlab.risk.encounter import Encounter
+from mmodlab.risk.encounter import Encounter, flux_and_speeds
 from mmodlab.study.definition import parts_present
 from mmodlab.study.layout import Layout
 
@@ -86,9 +86,8 @@ class LineUp:
             for population, own in weights.items()
         }
 
-    def covers_m2(self, regions: Array) -> Array:
-        """How much of those regions' sky each cover takes."""
-        return self.by_sky_m2.T @ np.isin(self.patch_region, regions)
+    def patches_of(self, regions: Array) -> Array:
+        return np.flatnonzero(np.isin(self.patch_region, regions))
 
     def named_covers(self, region: int, covers_m2: Array) -> str:
         """The largest few, each by its part's name unless that is the region's own part."""
@@ -132,8 +131,7 @@ def line_ups(layout: Layout, has_failures: Array) -> Iterator[LineUp]:
 @lru_cache(maxsize=256)
 def _direction_weights(component: Component, attitudes: tuple[Attitude, ...]) -> Array:
     """The flux times its speed, gathered on the sky view's directions in the model's frame."""
-    ((flux_m2_yr, by_size),) = component.size_slices(np.array([WEIGHING_DIAMETER_CM]))
-    harm = np.ravel(by_size * (flux_m2_yr @ component.speeds_km_s[:, None]))
+    _, harm = flux_and_speeds(component, WEIGHING_DIAMETER_CM).T
     nearest = _nearest_directions(component, attitudes[:: ceil(len(attitudes) / MOST_ATTITUDES)])
     return np.bincount(nearest.ravel(), np.tile(harm, len(nearest)), len(DIRECTIONS)) / len(nearest)
 

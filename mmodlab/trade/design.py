@@ -13,7 +13,7 @@ from mmodlab.errors import InputError, listed, located, unknown, warn
 from mmodlab.notation import rounded
 from mmodlab.parameters import Range, check_keys
 from mmodlab.risk.blind_spots import region_names
-from mmodlab.risk.verdict import probability, verdict
+from mmodlab.risk.verdict import allowed_failures, probability, verdict
 from mmodlab.study.criteria import Criterion
 from mmodlab.study.definition import shields_of_modes
 from mmodlab.study.layout import Layout
@@ -69,8 +69,7 @@ def lightest_design(
         for one, regions in sized
     ]
     is_sized = np.isin(np.arange(layout.shape[3]), np.concatenate([one for _, one in sized]))
-    limits = [one.allowed_probability for one in criteria]
-    allowed = np.array([np.inf if one in (None, 1) else -np.log1p(-(one or 0)) for one in limits])
+    allowed = np.array([allowed_failures(one.allowed_probability) for one in criteria])
     if not np.isfinite(allowed).any():
         raise InputError("requirement: any design meets a probability of 1. Give a lower one.")
     search = Search(

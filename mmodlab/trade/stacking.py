@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from mmodlab.errors import InputError
-from mmodlab.risk.blind_spots import blind_spot_warnings
+from mmodlab.risk.blind_spots import kept_blind_spot_warnings
 from mmodlab.risk.tables import LABELS
 from mmodlab.study.results import variable
 from mmodlab.trade.cases import Outcome
@@ -29,7 +29,7 @@ def stacked(
     results = [one for one in outcomes if not isinstance(one, str)]
     if not results:
         raise InputError(f"every case failed. The first: {errors[0]}")
-    unseen = [[] if isinstance(one, str) else blind_spot_warnings(one) for one in outcomes]
+    unseen = [[] if isinstance(one, str) else kept_blind_spot_warnings(one) for one in outcomes]
     results = _aligned(results)
     first, dims, shape = results[0], tuple(swept), tuple(map(len, swept.values()))
     is_done = np.array([not isinstance(one, str) for one in outcomes])
