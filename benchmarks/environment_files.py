@@ -16,7 +16,7 @@ import numpy as np
 
 import mmodlab as mm
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "support"))
 import run_files as runs
 
 IGLOO_TARGET_S = 1.0

@@ -9,8 +9,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import mmodlab as mm
-from mmodlab.formats.mesh_file import MOST_ELEMENTS
-from mmodlab.formats.nastran_deck import DEEPEST_INCLUDE
+from mmodlab.formats.meshes.mesh_file import MOST_ELEMENTS
+from mmodlab.formats.meshes.nastran_deck import DEEPEST_INCLUDE
 
 ELEMENTS = 150_000
 TARGET_S = 3.0

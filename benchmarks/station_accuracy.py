@@ -15,7 +15,7 @@ from embreex.rtcore_scene import EmbreeScene
 from scipy.spatial.transform import Rotation
 from scipy.stats import qmc
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "support"))
 import builders
 from station import station_mesh
 

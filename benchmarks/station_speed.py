@@ -18,7 +18,7 @@ from msr_eev import DIRECTIONS, in_new_process, peak_gb, plain_method_s, timed_s
 
 import mmodlab as mm
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "support"))
 import run_files as runs
 import station
 

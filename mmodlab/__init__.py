@@ -5,19 +5,19 @@ from typing import Any
 
 from mmodlab import ble, environment, geometry, orbits, trade
 from mmodlab.errors import InputError
-from mmodlab.formats.environments import read_environment
-from mmodlab.formats.exports import export
-from mmodlab.formats.master_spectrum import read_size_spectrum
-from mmodlab.formats.meshes import read_mesh
-from mmodlab.formats.netcdf import load, save
-from mmodlab.formats.shots import read_shots
-from mmodlab.formats.tables import (
+from mmodlab.formats.environments.master_spectrum import read_size_spectrum
+from mmodlab.formats.environments.reading import read_environment
+from mmodlab.formats.meshes.reading import read_mesh
+from mmodlab.formats.results.exports import export
+from mmodlab.formats.results.netcdf import load, save
+from mmodlab.formats.text.shots import read_shots
+from mmodlab.formats.text.tables import (
     read_diameter_table,
     read_gravity_table,
     read_speed_table,
     read_streams,
 )
-from mmodlab.formats.trajectories import read_states
+from mmodlab.formats.trajectories.reading import read_states
 from mmodlab.inspection.files import inspect
 from mmodlab.orbits import Orbit
 from mmodlab.risk.tables import risk_table

@@ -17,10 +17,10 @@ import xarray as xr
 
 from mmodlab.bundled import sample_names
 from mmodlab.errors import InputError, located, warn
-from mmodlab.formats.exports import export
 from mmodlab.formats.files import check_destination, first_bytes
-from mmodlab.formats.meshes import METRES_PER_UNIT, read_mesh
-from mmodlab.formats.netcdf import check_result_destination, save
+from mmodlab.formats.meshes.reading import METRES_PER_UNIT, read_mesh
+from mmodlab.formats.results.exports import export
+from mmodlab.formats.results.netcdf import check_result_destination, save
 from mmodlab.inspection.files import inspect
 from mmodlab.lab import DEFAULT_FOLDER, open_lab
 from mmodlab.risk.tables import printed_table

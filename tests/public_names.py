@@ -8,7 +8,7 @@ import mmodlab as mm
 from mmodlab import bundled, cli
 from mmodlab.ble.fitting import CraterFit
 from mmodlab.ble.scoring import Score
-from mmodlab.environment.given_sizes import SizeSpectrum
+from mmodlab.environment.models.given_sizes import SizeSpectrum
 from mmodlab.inspection.report import Report
 from mmodlab.reentry.report import Verdict as ReentryVerdict
 from mmodlab.risk.verdict import ClassVerdict, Verdict

@@ -1,6 +1,7 @@
 """A program written against a release keeps working: its names and arguments are pinned."""
 
 from pathlib import Path
+from pkgutil import resolve_name
 
 import pytest
 from public_names import public_lines
@@ -54,3 +55,23 @@ def test_nothing_is_public_by_accident(now):
 )
 def test_what_counts_as_a_break(now, is_kept):
     assert serves(by_name([now])["f"], by_name(["f(a; b=1; *; c=2)"])["f"]) is is_kept
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        "ble.base.BLE",
+        "parameters.number",
+        "environment.densities.Density",
+        "environment.densities.density",
+        "environment.mass_laws.Grun",
+        "environment.meteoroids.Meteoroids",
+        "formats.files.decode",
+        "formats.meshes.FORMATS",
+        "formats.meshes.Format",
+        "formats.polygons.RawMesh",
+        "formats.polygons.coordinates",
+    ],
+)
+def test_import_paths_that_a_released_manual_showed_still_work(path):
+    assert resolve_name(f"mmodlab.{path}")

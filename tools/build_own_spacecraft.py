@@ -16,7 +16,7 @@ from mmodlab.geometry.directions import sky_angles_deg
 from mmodlab.orbits.flight import Flight
 from mmodlab.orbits.pointing import FLIGHT_FRAME
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "support"))
 import run_files as runs
 
 FOLDER = SAMPLES / "own_spacecraft"

@@ -8,9 +8,9 @@ from mmodlab.bench.figures import TITLES, full_figure
 from mmodlab.bench.report import write_report
 from mmodlab.bench.state import BenchState
 from mmodlab.errors import InputError, listed, located
-from mmodlab.formats.exports import CONTOUR_SUFFIXES, export
 from mmodlab.formats.files import PathLike, replacing
-from mmodlab.formats.netcdf import save
+from mmodlab.formats.results.exports import CONTOUR_SUFFIXES, export
+from mmodlab.formats.results.netcdf import save
 from mmodlab.study.writer import save_study
 
 PICTURE_SUFFIXES = (".png", ".svg")

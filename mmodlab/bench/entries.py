@@ -10,7 +10,7 @@ import numpy as np
 from mmodlab.arrays import ArrayData
 from mmodlab.ble.materials import MATERIALS, Material
 from mmodlab.errors import InputError
-from mmodlab.formats import toml
+from mmodlab.formats.text import toml
 from mmodlab.notation import labelled
 from mmodlab.parameters import Parameters, Range, study_key
 from mmodlab.study.reader import FILE_READERS

@@ -8,8 +8,8 @@ from typing import Any
 from mmodlab.arrays import digest
 from mmodlab.errors import InputError, listed
 from mmodlab.formats.files import keep_together
-from mmodlab.formats.meshes import MESH_SUFFIXES, read_mesh
-from mmodlab.formats.nastran_deck import includes
+from mmodlab.formats.meshes.nastran_deck import includes
+from mmodlab.formats.meshes.reading import MESH_SUFFIXES, read_mesh
 from mmodlab.geometry import Mesh
 from mmodlab.study.finding import UPLOADS
 from mmodlab.study.reader import load_study

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from mmodlab.arrays import Array
 from mmodlab.environment.component import DENSITIES_G_CM3
-from mmodlab.environment.speeds import SPEEDS_KM_S
+from mmodlab.environment.distributions.speeds import SPEEDS_KM_S
 from mmodlab.errors import InputError
 from mmodlab.parameters import Parameters, Range, clean_choice, named_kinds, parameter
 

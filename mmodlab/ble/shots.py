@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from mmodlab.ble.base import IMPACT_RANGES
-from mmodlab.environment.speeds import SPEEDS_KM_S
+from mmodlab.environment.distributions.speeds import SPEEDS_KM_S
 from mmodlab.errors import InputError, listed, located
 from mmodlab.parameters import Range
 

@@ -9,8 +9,8 @@ import numpy as np
 from scipy import sparse
 
 from mmodlab.arrays import Array, digest
-from mmodlab.environment.binned_sizes import CellLaws
-from mmodlab.environment.size_laws import SizeLaw, extrapolated_flux
+from mmodlab.environment.distributions.binned_sizes import CellLaws
+from mmodlab.environment.distributions.size_laws import SizeLaw, extrapolated_flux
 from mmodlab.parameters import Range
 
 DENSITIES_G_CM3 = Range(above=0, at_most=25)

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from mmodlab.arrays import Array
 from mmodlab.environment.component import SeparableFlux, Sky
-from mmodlab.environment.speeds import step_edges
+from mmodlab.environment.distributions.speeds import step_edges
 from mmodlab.geometry.directions import sky_grid, spread_over_grid, unit
 
 CELLS_PER_RADIAN = 12  # 4.8°

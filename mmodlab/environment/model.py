@@ -6,8 +6,8 @@ from typing import ClassVar
 
 from mmodlab.arrays import Array
 from mmodlab.environment.component import Component, Sky
+from mmodlab.environment.distributions.size_laws import SizeLaw
 from mmodlab.environment.particles import Particles
-from mmodlab.environment.size_laws import SizeLaw
 from mmodlab.orbits.flight import Flight, Pose
 from mmodlab.orbits.trajectory import PARTICLE_COLUMNS, Track, Trajectory, even_fractions
 from mmodlab.parameters import Parameters, text

@@ -1,1 +1,1 @@
-"""Files in and out: meshes, CSV tables, TOML and NetCDF."""
+"""Files in and out. The modules here serve all the folders: opening, and writing all or nothing."""

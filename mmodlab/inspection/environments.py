@@ -9,15 +9,15 @@ import pandas as pd
 from mmodlab.arrays import Array
 from mmodlab.environment import ORDEM3, STENVI, Streams
 from mmodlab.environment.averaging import mean_flux
-from mmodlab.environment.coarse_bins import coarse_bin_cautions
-from mmodlab.environment.given_sizes import SizeSpectrum
-from mmodlab.environment.mem3 import MemRun
-from mmodlab.environment.ordem3 import DIAMETERS_CM, ESTIMATED_SIGMAS, PLUS, OrdemRun
-from mmodlab.environment.runs import Check, Run
-from mmodlab.environment.sky_cells import AXIS_FACES, FACES, face_shares, shares_by_cell
-from mmodlab.environment.stenvi import StenviRun
-from mmodlab.formats.master_settings import ORIENTED, SOURCES, TARGETS
-from mmodlab.formats.master_spectrum import SpectrumSource
+from mmodlab.environment.imported.coarse_bins import coarse_bin_cautions
+from mmodlab.environment.imported.mem3 import MemRun
+from mmodlab.environment.imported.ordem3 import DIAMETERS_CM, ESTIMATED_SIGMAS, PLUS, OrdemRun
+from mmodlab.environment.imported.runs import Check, Run
+from mmodlab.environment.imported.sky_cells import AXIS_FACES, FACES, face_shares, shares_by_cell
+from mmodlab.environment.imported.stenvi import StenviRun
+from mmodlab.environment.models.given_sizes import SizeSpectrum
+from mmodlab.formats.environments.master_settings import ORIENTED, SOURCES, TARGETS
+from mmodlab.formats.environments.master_spectrum import SpectrumSource
 from mmodlab.inspection.report import Report, source_facts
 from mmodlab.notation import rounded
 from mmodlab.orbits.flight import Flight

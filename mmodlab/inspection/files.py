@@ -4,13 +4,13 @@ import warnings
 from pathlib import Path
 
 from mmodlab.errors import InputError, listed, located
-from mmodlab.formats.environments import SPECTRUM, environment_kind, file_head, read_run
+from mmodlab.formats.environments.master_spectrum import read_size_spectrum
+from mmodlab.formats.environments.reading import SPECTRUM, environment_kind, file_head, read_run
+from mmodlab.formats.environments.run_folder import existing_place
 from mmodlab.formats.files import PathLike
-from mmodlab.formats.master_spectrum import read_size_spectrum
-from mmodlab.formats.meshes import MESH_SUFFIXES, check_suffix, read_mesh
-from mmodlab.formats.run_folder import existing_place
-from mmodlab.formats.tables import read_streams
-from mmodlab.formats.trajectories import looks_like_trajectory, read_states
+from mmodlab.formats.meshes.reading import MESH_SUFFIXES, check_suffix, read_mesh
+from mmodlab.formats.text.tables import read_streams
+from mmodlab.formats.trajectories.reading import looks_like_trajectory, read_states
 from mmodlab.inspection.environments import run_report, spectrum_report, streams_report
 from mmodlab.inspection.meshes import mesh_report
 from mmodlab.inspection.report import Report

@@ -9,7 +9,7 @@ import xarray as xr
 
 from mmodlab import InputError, Part, Phase, Study, ble, geometry, load_study
 from mmodlab.arrays import Array
-from mmodlab.environment.size_laws import sphere_diameter_cm
+from mmodlab.environment.distributions.size_laws import sphere_diameter_cm
 from mmodlab.errors import listed
 from mmodlab.trade.answers import check_study
 

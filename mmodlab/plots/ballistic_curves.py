@@ -18,7 +18,7 @@ from mmodlab.ble.calling import (
     tested_speeds_km_s,
 )
 from mmodlab.ble.shots import clean_shots
-from mmodlab.environment.speeds import SPEEDS_KM_S
+from mmodlab.environment.distributions.speeds import SPEEDS_KM_S
 from mmodlab.errors import InputError, located, warn
 from mmodlab.plots.axes import COLOURS, colour, legend_beside, new_axes, number_ticks, say_none
 

@@ -9,7 +9,7 @@ from matplotlib.colors import to_rgb
 from vtkmodules.vtkRenderingCore import vtkBillboardTextActor3D, vtkCellPicker
 
 from mmodlab.arrays import Array
-from mmodlab.formats.contour_vtk import polygons
+from mmodlab.formats.results.contour_vtk import polygons
 from mmodlab.geometry.directions import unit_vectors
 from mmodlab.plots import contour_colours as colours
 from mmodlab.plots.contour_colours import ColouredFaces, ColourScale, Limits, coloured_faces

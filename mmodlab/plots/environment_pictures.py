@@ -8,7 +8,7 @@ from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 
 from mmodlab.arrays import Array
-from mmodlab.environment.sky_cells import solid_angles_sr
+from mmodlab.environment.imported.sky_cells import solid_angles_sr
 from mmodlab.geometry.directions import sky_angles_deg
 from mmodlab.plots.axes import colour, number_ticks, say_none
 from mmodlab.plots.contour_colours import AMOUNTS

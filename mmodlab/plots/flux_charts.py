@@ -7,7 +7,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from mmodlab.arrays import Array
-from mmodlab.environment.sky_cells import AXIS_FACES, FACES
+from mmodlab.environment.imported.sky_cells import AXIS_FACES, FACES
 from mmodlab.errors import InputError
 from mmodlab.geometry.directions import sky_grid, spread_over_grid, unit_vectors
 from mmodlab.plots.axes import (

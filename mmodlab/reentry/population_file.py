@@ -6,9 +6,9 @@ import numpy as np
 
 from mmodlab.arrays import Array
 from mmodlab.errors import InputError, located
-from mmodlab.formats.csv_columns import has_column, read_columns
 from mmodlab.formats.files import PathLike, decode, existing_file
 from mmodlab.formats.record import Record
+from mmodlab.formats.text.csv_columns import has_column, read_columns
 from mmodlab.parameters import Range
 from mmodlab.reentry.population import LATITUDES_DEG, PopulationTable, band_areas_km2
 

@@ -9,8 +9,8 @@ from typing import Any
 
 from mmodlab.bundled import REENTRY_SAMPLES, sample_names
 from mmodlab.errors import InputError, located, unknown
-from mmodlab.formats import toml
 from mmodlab.formats.files import PathLike, decode, path_as_meant, read_bytes
+from mmodlab.formats.text import toml
 from mmodlab.parameters import as_list, built, check_keys, clean_text, folded
 from mmodlab.reentry.case import Case
 from mmodlab.reentry.materials import Material, find_material

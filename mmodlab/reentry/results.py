@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from mmodlab.formats.netcdf import FORMAT_ATTRIBUTE, RESULT_FORMAT
+from mmodlab.formats.results.netcdf import FORMAT_ATTRIBUTE, RESULT_FORMAT
 from mmodlab.reentry.breakup import Breakup, Fate
 from mmodlab.reentry.cautions import cautions, model_notes
 from mmodlab.reentry.definition import Definition

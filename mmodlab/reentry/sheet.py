@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 from mmodlab.errors import InputError, located, unknown
 from mmodlab.formats.files import PathLike, decode, existing_file
-from mmodlab.formats.left_out import named_lines
 from mmodlab.formats.record import Record
+from mmodlab.formats.text.left_out import named_lines
 from mmodlab.parameters import built, folded
 from mmodlab.reentry.layers import strata
 from mmodlab.reentry.materials import Material

@@ -6,10 +6,10 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from mmodlab.errors import InputError, listed
-from mmodlab.formats.csv_columns import CsvTable, column_name, find_table, unused_columns
-from mmodlab.formats.left_out import NUMBER, name_rows
-from mmodlab.formats.meshes import METRES_PER_UNIT
+from mmodlab.formats.meshes.reading import METRES_PER_UNIT
 from mmodlab.formats.record import Record
+from mmodlab.formats.text.csv_columns import CsvTable, column_name, find_table, unused_columns
+from mmodlab.formats.text.left_out import NUMBER, name_rows
 from mmodlab.parameters import Range, folded
 
 LENGTHS = {**METRES_PER_UNIT, "inch": 0.0254, "inches": 0.0254}

@@ -6,8 +6,8 @@ from itertools import takewhile
 import numpy as np
 
 from mmodlab.errors import InputError
-from mmodlab.formats.left_out import Line, name_rows
 from mmodlab.formats.record import Record
+from mmodlab.formats.text.left_out import Line, name_rows
 from mmodlab.reentry.parts import ALL_SIZE_KEYS
 from mmodlab.reentry.sheet_columns import Cells
 

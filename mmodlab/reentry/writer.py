@@ -5,8 +5,8 @@ from typing import Any
 
 from mmodlab.arrays import ArrayData
 from mmodlab.errors import InputError, located
-from mmodlab.formats import toml
 from mmodlab.formats.files import PathLike, check_destination, replacing
+from mmodlab.formats.text import toml
 from mmodlab.parameters import Parameters
 from mmodlab.reentry.cautions import input_cautions
 from mmodlab.reentry.definition import Definition

@@ -17,7 +17,7 @@ from mmodlab.environment.component import (
     OneLawComponent,
     SeparableFlux,
 )
-from mmodlab.environment.size_laws import is_law_of_mass
+from mmodlab.environment.distributions.size_laws import is_law_of_mass
 from mmodlab.risk.encounter import Encounter, Modes, sharing_views, weakest
 from mmodlab.risk.view import View
 

@@ -12,7 +12,7 @@ from platformdirs import user_cache_path
 
 from mmodlab.arrays import Array
 from mmodlab.errors import InputError, located, warn
-from mmodlab.formats.array_store import ArrayStore
+from mmodlab.formats.results.array_store import ArrayStore
 from mmodlab.parameters import Range
 
 USUAL_GB = 2.0

@@ -5,7 +5,7 @@ from pathlib import Path, PureWindowsPath
 from typing import NamedTuple
 
 from mmodlab.errors import InputError
-from mmodlab.formats.environments import environment_kind
+from mmodlab.formats.environments.reading import environment_kind
 from mmodlab.formats.files import path_as_meant
 from mmodlab.study.sample_files import installed_original
 

@@ -9,19 +9,19 @@ from pathlib import Path
 from mmodlab.arrays import ArrayData, Source
 from mmodlab.ble.table import DiameterTable
 from mmodlab.environment import SpeedTable, Streams
-from mmodlab.environment.given_sizes import SizeSpectrum
-from mmodlab.environment.runs import Run
+from mmodlab.environment.imported.runs import Run
+from mmodlab.environment.models.given_sizes import SizeSpectrum
 from mmodlab.errors import InputError
-from mmodlab.formats.environments import RUN_READERS
-from mmodlab.formats.master_spectrum import read_size_spectrum
-from mmodlab.formats.meshes import MESH_SUFFIXES, read_mesh
-from mmodlab.formats.tables import (
+from mmodlab.formats.environments.master_spectrum import read_size_spectrum
+from mmodlab.formats.environments.reading import RUN_READERS
+from mmodlab.formats.meshes.reading import MESH_SUFFIXES, read_mesh
+from mmodlab.formats.text.tables import (
     read_diameter_table,
     read_gravity_table,
     read_speed_table,
     read_streams,
 )
-from mmodlab.formats.trajectories import read_states
+from mmodlab.formats.trajectories.reading import read_states
 from mmodlab.geometry import Mesh
 from mmodlab.orbits import GravityTable, States
 

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from mmodlab.arrays import Source
 from mmodlab.errors import InputError, located
-from mmodlab.formats import toml
 from mmodlab.formats.files import PathLike, check_destination, replacing
+from mmodlab.formats.text import toml
 from mmodlab.geometry import Mesh
 from mmodlab.geometry.surface import region_areas_m2
 from mmodlab.study import starter

@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import connected_components
 
 from mmodlab.arrays import Array, Source
 from mmodlab.errors import listed
-from mmodlab.formats.meshes import LIKELY_SIZES_M, METRES_PER_UNIT
+from mmodlab.formats.meshes.reading import LIKELY_SIZES_M, METRES_PER_UNIT
 from mmodlab.geometry import Mesh
 from mmodlab.geometry.surface import PlacedMesh
 from mmodlab.notation import rounded

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mmodlab.environment.imported import Imported
+from mmodlab.environment.imported.base import Imported
 from mmodlab.environment.model import Environment
 from mmodlab.errors import InputError, located
 from mmodlab.formats.files import PathLike
-from mmodlab.formats.mem_states import write_mem_states
-from mmodlab.formats.state_rows import MOST_STATES
+from mmodlab.formats.trajectories.mem_states import write_mem_states
+from mmodlab.formats.trajectories.state_rows import MOST_STATES
 from mmodlab.notation import length_of_time, span
 from mmodlab.orbits import Orbit
 from mmodlab.orbits.bodies import AU_KM, SUN, YEAR_DAYS

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from mmodlab.errors import warn
-from mmodlab.formats.netcdf import FORMAT_ATTRIBUTE, RESULT_FORMAT
+from mmodlab.formats.results.netcdf import FORMAT_ATTRIBUTE, RESULT_FORMAT
 from mmodlab.geometry.tracers import chosen_tracer
 from mmodlab.study.cautions import cautions
 from mmodlab.study.definition import Definition, input_cautions

@@ -10,13 +10,13 @@ from mmodlab.ble.base import BLE
 from mmodlab.ble.materials import Material, clean_own_materials, find_material
 from mmodlab.bundled import REENTRY_SAMPLES, SAMPLES, sample_names
 from mmodlab.environment import Sporadic
-from mmodlab.environment.given_sizes import SizeSpectrum
+from mmodlab.environment.imported.runs import Run
 from mmodlab.environment.model import Environment
-from mmodlab.environment.runs import Run
+from mmodlab.environment.models.given_sizes import SizeSpectrum
 from mmodlab.errors import InputError, listed, located, unknown, warn
-from mmodlab.formats import toml
 from mmodlab.formats.files import PathLike, as_defined, decode, path_as_meant, read_bytes
-from mmodlab.formats.meshes import MESH_SUFFIXES, read_mesh
+from mmodlab.formats.meshes.reading import MESH_SUFFIXES, read_mesh
+from mmodlab.formats.text import toml
 from mmodlab.geometry import Mesh
 from mmodlab.geometry.shapes import Shape
 from mmodlab.orbits import Orbit, Pointing, StateVectors, SunTracking

@@ -9,11 +9,11 @@ from typing import Any
 from mmodlab.arrays import ArrayData, Source
 from mmodlab.ble.base import BLE
 from mmodlab.ble.materials import Material
-from mmodlab.environment.runs import Run
+from mmodlab.environment.imported.runs import Run
 from mmodlab.errors import InputError, listed, located, warn
-from mmodlab.formats import toml
+from mmodlab.formats.environments.master_spectrum import SpectrumSource
 from mmodlab.formats.files import PathLike, check_destination, replacing
-from mmodlab.formats.master_spectrum import SpectrumSource
+from mmodlab.formats.text import toml
 from mmodlab.geometry import Mesh
 from mmodlab.orbits import Orbit, StateVectors
 from mmodlab.orbits.attitude import CARDINAL

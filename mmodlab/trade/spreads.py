@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from mmodlab.arrays import Array
-from mmodlab.environment.imported import Imported
+from mmodlab.environment.imported.base import Imported
 from mmodlab.environment.model import Environment
 from mmodlab.errors import InputError, located, unknown
 from mmodlab.parameters import Range

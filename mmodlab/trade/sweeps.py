@@ -15,8 +15,8 @@ import numpy as np
 import xarray as xr
 
 from mmodlab.errors import InputError, located, warn
-from mmodlab.formats.array_store import ArrayStore
 from mmodlab.formats.files import PathLike
+from mmodlab.formats.results.array_store import ArrayStore
 from mmodlab.notation import label_and_unit
 from mmodlab.parameters import as_list, clean_text
 from mmodlab.risk.stored_traces import Store

@@ -9,7 +9,7 @@ from mmodlab.bench.bench import save_figure
 from mmodlab.bench.entries import typed_path
 from mmodlab.bench.figures import TITLES
 from mmodlab.errors import InputError
-from mmodlab.formats.exports import export
+from mmodlab.formats.results.exports import export
 from mmodlab.study.sample_files import SAMPLE_COPIES
 from mmodlab.widgets.controls import Choice, Field, Message, Typed, button, row, words
 from mmodlab.widgets.panel import Panel

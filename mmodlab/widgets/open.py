@@ -8,7 +8,7 @@ from mmodlab.bench.entries import typed_path
 from mmodlab.bench.opening import keep_upload
 from mmodlab.bundled import sample_names
 from mmodlab.errors import InputError
-from mmodlab.formats.meshes import MESH_SUFFIXES, METRES_PER_UNIT
+from mmodlab.formats.meshes.reading import MESH_SUFFIXES, METRES_PER_UNIT
 from mmodlab.study.finding import UPLOADS
 from mmodlab.widgets.controls import Choice, Message, Typed, button, or_all, row, words
 from mmodlab.widgets.panel import Panel

@@ -8,7 +8,7 @@ import numpy as np
 
 from mmodlab import Orbit, Study, ble, environment
 from mmodlab.arrays import Array
-from mmodlab.environment.mass_laws import PLATES_PER_SPHERE
+from mmodlab.environment.distributions.mass_laws import PLATES_PER_SPHERE
 from mmodlab.errors import located
 from mmodlab.orbits.bodies import BODIES, YEAR_S
 from mmodlab.papers.probes import EVERY_ANGLE_DEG, UNIT_CUBE, diameter_mm, probe, summed_to, year_in

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from mmodlab import Phase, Study, environment
-from mmodlab.environment.mass_laws import PLATES_PER_SPHERE
+from mmodlab.environment.distributions.mass_laws import PLATES_PER_SPHERE
 from mmodlab.papers.drawing import finish, legend_below, mark_published, new_chart, new_figure
 from mmodlab.papers.models import draw_contour
 from mmodlab.papers.ponce1993 import published

@@ -1,0 +1,1 @@
+"""How particles are distributed in size, mass, density and speed."""

@@ -1,0 +1,1 @@
+"""Results on disk: NetCDF, exports for other programs, and the files of the cache."""

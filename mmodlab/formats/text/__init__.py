@@ -1,0 +1,1 @@
+"""Text that people type or programs print: CSV tables, rows of numbers, and TOML."""

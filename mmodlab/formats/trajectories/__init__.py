@@ -1,0 +1,1 @@
+"""Readers of state vectors. `reading.py` chooses among them."""
