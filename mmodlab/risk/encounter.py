@@ -9,10 +9,10 @@ import numpy as np
 from cachetools import LRUCache, cached
 
 from mmodlab.arrays import Array, read_only
-from mmodlab.ble.calling import breaks_rules, critical_diameters_cm, is_built_in, is_untested
+from mmodlab.ble.calling import is_built_in
 from mmodlab.environment.component import Component, FluxTable
-from mmodlab.errors import located
 from mmodlab.orbits.attitude import Attitude
+from mmodlab.risk.critical_diameter import Modes, ballistic_limit, modes_of
 from mmodlab.risk.exposure import angle_nodes_deg
 from mmodlab.risk.scene import Scene
 from mmodlab.risk.view import View
@@ -49,16 +49,6 @@ class Encounter:
     def cases(self, attitude: int) -> slice:
         """Those that one of its attitudes stands for."""
         return self.all_cases if len(self.attitudes) == 1 else slice(attitude, attitude + 1)
-
-
-@dataclass(frozen=True, eq=False)
-class AnyOf:
-    """Stands for a BLE that fails when any of these shields does. An impact counts once."""
-
-    bles: Mapping[str, Any]
-
-
-Modes = tuple[tuple[str, Any], ...]  # shields, by name
 
 
 def alike_in_view(encounters: Sequence[Encounter]) -> list[list[Encounter]]:
@@ -124,10 +114,6 @@ class FailingShares:
         return sum(products[1:], products[0])
 
 
-def modes_of(name: str, ble: Any) -> Modes:
-    return tuple(ble.bles.items()) if isinstance(ble, AnyOf) else ((name, ble),)
-
-
 @cached(
     LRUCache(40_000_000, lambda table: max(table.nbytes, 40_000)),
     key=lambda component, modes: (component.particles_key, *(ble for _, ble in modes)),
@@ -144,25 +130,8 @@ def _failing_table(component: Component, modes: Modes) -> Array:
 
 
 def weakest(component: Component, modes: Modes, density_g_cm3: float) -> tuple[Array, Array]:
-    """Of several shields, the one that the smallest particle breaks counts.
-
-    Gives its diameters (speed, angle node), and three weights for each: 1, whether the speed is
-    untested, and whether a design rule is broken.
-    """
-    speeds_km_s = component.speeds_km_s
-    # Many equations divide by cos β, so stop just short of grazing.
-    angles_deg = angle_nodes_deg(component.is_diffuse).clip(max=89.999)
-    least_cm = np.full((len(speeds_km_s), len(angles_deg)), np.inf)
-    weights = np.ones((*least_cm.shape, 3))
-    for name, ble in modes:
-        with located(f"shield {name!r}"):
-            diameters_cm = critical_diameters_cm(ble, speeds_km_s, angles_deg, density_g_cm3)
-            unsound = breaks_rules(ble, speeds_km_s, angles_deg, density_g_cm3, diameters_cm)
-        is_weakest = diameters_cm < least_cm
-        np.copyto(weights[..., 1], is_untested(ble, speeds_km_s)[:, None], where=is_weakest)
-        np.copyto(weights[..., 2], unsound, where=is_weakest)
-        least_cm = np.minimum(least_cm, diameters_cm)
-    return least_cm, weights
+    angles_deg = angle_nodes_deg(component.is_diffuse)
+    return ballistic_limit(modes, component.speeds_km_s, angles_deg, density_g_cm3)
 
 
 def failing_fluences_m2(

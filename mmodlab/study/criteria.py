@@ -7,7 +7,7 @@ import numpy as np
 
 from mmodlab.arrays import Array
 from mmodlab.errors import unknown
-from mmodlab.risk.encounter import AnyOf
+from mmodlab.risk.critical_diameter import AnyOf
 from mmodlab.risk.failures import expected_failures
 from mmodlab.study.layout import Layout
 

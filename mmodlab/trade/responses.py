@@ -9,7 +9,8 @@ from mmodlab.arrays import Array
 from mmodlab.environment.component import DENSITIES_G_CM3
 from mmodlab.parallel import in_turn
 from mmodlab.parameters import kind_name
-from mmodlab.risk.encounter import Modes, modes_of, regions_by_shield
+from mmodlab.risk.critical_diameter import Modes, modes_of
+from mmodlab.risk.encounter import regions_by_shield
 from mmodlab.risk.loads import Load, loads_on
 from mmodlab.study.criteria import Criterion
 from mmodlab.trade.spreads import Spreads, one_sigma_away
