@@ -7,7 +7,6 @@ from pathlib import Path
 
 from mmodlab import bundled
 from mmodlab.errors import InputError, located
-from mmodlab.formats.files import replacing
 
 DEFAULT_FOLDER = "mmodlab-notebooks"
 LARGEST_UPLOAD_BYTES = 250_000_000
@@ -38,6 +37,8 @@ def open_lab(folder: str | None, jupyter_flags: list[str]) -> int:
 
 def copy_notebooks(folder: Path) -> list[Path]:
     """Copy the notebooks that `folder` lacks. Returns those it holds in another version."""
+    from mmodlab.formats.files import replacing  # it loads NumPy, which --help must not
+
     kept = []
     for original in sorted(bundled.NOTEBOOKS.glob("*.ipynb")):
         copy = folder / original.name
