@@ -10,9 +10,11 @@ from mmodlab.study.study import Study
 from mmodlab.widgets.attitude import AttitudePanel
 from mmodlab.widgets.charts import ChartPanel
 from mmodlab.widgets.compare import ComparePanel
-from mmodlab.widgets.controls import Message, button, column, row, styled
+from mmodlab.widgets.controls import button
 from mmodlab.widgets.environments import EnvironmentPanel
 from mmodlab.widgets.export import ExportPanel
+from mmodlab.widgets.layout import column, row, styled
+from mmodlab.widgets.message import Message
 from mmodlab.widgets.mission import MissionPanel
 from mmodlab.widgets.open import OpenPanel
 from mmodlab.widgets.orbit import OrbitPanel
@@ -56,7 +58,7 @@ class Workbench(Panel):
 
     def _build(self) -> list[Any]:
         styled(self, "app")
-        message = Message(self._link, is_passing=True, is_input=False)
+        message = Message(self._link.messages, is_passing=True, is_input=False)
         self._switch = button(self._link, TO_TRADES, message, self._switch_sides)
         actions = row(
             button(self._link, "Pin case", message, self._pin),

@@ -8,7 +8,8 @@ import ipywidgets as widgets
 
 from mmodlab.bench.entries import number_text, parse_number
 from mmodlab.notation import angles
-from mmodlab.widgets.controls import Choice, Field, Typed, row, styled, words
+from mmodlab.widgets.controls import Choice, Field, Typed
+from mmodlab.widgets.layout import row, styled, words
 from mmodlab.widgets.panel import Panel
 
 FREE = "free"

@@ -8,7 +8,7 @@ import ipywidgets as widgets
 from mmodlab.bench.figures import CHARTS
 from mmodlab.bench.screen import Screen
 from mmodlab.parameters import clean_choice
-from mmodlab.widgets.controls import styled, words
+from mmodlab.widgets.layout import styled, words
 from mmodlab.widgets.panel import Panel
 
 

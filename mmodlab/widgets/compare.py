@@ -5,7 +5,9 @@ from typing import Any
 
 from mmodlab.widgets import markup
 from mmodlab.widgets.charts import ChartPanel
-from mmodlab.widgets.controls import Choice, Message, Typed, button, column, or_all, row, words
+from mmodlab.widgets.controls import Choice, Typed, button, or_all
+from mmodlab.widgets.layout import column, row, words
+from mmodlab.widgets.message import Message
 from mmodlab.widgets.panel import Panel
 
 
@@ -14,7 +16,7 @@ class ComparePanel(Panel):
 
     def _build(self) -> list[Any]:
         link = self._link
-        message = Message(link, is_passing=True, is_input=False)
+        message = Message(link.messages, is_passing=True, is_input=False)
         self._name = Typed(link, "", None, placeholder="name (optional)")
         self._unpin = Choice(link, "", self.bench.unpin, is_input=False)
         self._table = words(classes="comparison")

@@ -1,37 +1,16 @@
 """Controls that report beside themselves, and show users' text as typed."""
 
-import html
-import traceback
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import ipywidgets as widgets
 
-from mmodlab.errors import InputError
+from mmodlab.widgets.layout import row, styled, words
 from mmodlab.widgets.link import Link
+from mmodlab.widgets.message import Message
 
 Options = Sequence[tuple[str, Any]]
 UNSET: Any = object()
-
-
-def styled(widget: Any, classes: str) -> Any:
-    for name in classes.split():
-        widget.add_class(f"mm-{name}")
-    return widget
-
-
-def row(*children: Any, classes: str = "") -> Any:
-    return styled(widgets.HBox(children), f"row {classes}")
-
-
-def column(*children: Any, classes: str = "") -> Any:
-    return styled(widgets.VBox(children), f"column {classes}")
-
-
-def words(text: str = "", classes: str = "hint") -> Any:
-    """Not a Label, which would typeset $x_1$."""
-    return styled(widgets.HTML(html.escape(text)), classes)
 
 
 def close_all(widget: Any) -> None:
@@ -52,56 +31,6 @@ def refill(box: Any, children: Iterable[Any]) -> None:
         close_all(child)
 
 
-class Message(widgets.HTML):
-    """What came of a request. A `passing` one goes at the next request, whoever makes it."""
-
-    def __init__(
-        self, link: Link, place: str = "", *, is_passing: bool = False, is_input: bool = True
-    ) -> None:
-        super().__init__()
-        styled(self, "message")
-        self.place, self.fault_text = place, ""
-        self.is_passing = is_passing
-        self.is_fault = False
-        self.retry: Callable[[], None] | None = None  # for a fault that an edit elsewhere may mend
-        self._link, self._is_input = link, is_input
-
-    @property
-    def makes_stale(self) -> bool:
-        return self.is_fault and self._is_input
-
-    def tell(self, text: str) -> None:
-        if text:
-            self._say(f'<div class="mm-note">{html.escape(text)}</div>', is_fault=False)
-
-    def fault(self, text: str, details: str = "") -> None:
-        self.fault_text = text
-        more = f"<details><pre>{html.escape(details)}</pre></details>" if details else ""
-        self._say(f'<div class="mm-fault" role="alert">{html.escape(text)}{more}</div>', True)
-
-    def clear(self) -> None:
-        self.value = ""
-        self.forget()
-
-    def forget(self) -> None:
-        self.is_fault = False
-        self._link.messages.discard(self)
-
-    @contextmanager
-    def reporting(self) -> Iterator[None]:
-        """An exception in a widget's callback would otherwise go to a log that nobody reads."""
-        try:
-            yield
-        except InputError as error:
-            self.fault(str(error))
-        except Exception as error:
-            self.fault(f"Unexpected {type(error).__name__}: {error}", traceback.format_exc())
-
-    def _say(self, markup: str, is_fault: bool) -> None:
-        self.value, self.is_fault = markup, is_fault
-        self._link.messages.add(self)
-
-
 class Field(widgets.VBox):
     """A control, its hint and its message. `apply` is given the value that the user sets.
 
@@ -120,7 +49,7 @@ class Field(widgets.VBox):
     ) -> None:
         self.control = control
         place = label or control.description
-        self.message = Message(link, place, is_passing=not is_input, is_input=is_input)
+        self.message = Message(link.messages, place, is_passing=not is_input, is_input=is_input)
         self._link = link
         self._shown = UNSET
         # A description is typeset, so a name of the user's goes beside the control instead.

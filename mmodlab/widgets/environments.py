@@ -9,8 +9,10 @@ from mmodlab.parameters import kind_name
 from mmodlab.study.definition import named
 from mmodlab.study.phase import Phase
 from mmodlab.widgets import markup
-from mmodlab.widgets.controls import Choice, Message, button, row, words
+from mmodlab.widgets.controls import Choice, button
 from mmodlab.widgets.form import ModelForm
+from mmodlab.widgets.layout import row, words
+from mmodlab.widgets.message import Message
 from mmodlab.widgets.panel import Panel
 
 
@@ -19,7 +21,7 @@ class EnvironmentPanel(Panel):
 
     def _build(self) -> list[Any]:
         self._target = Choice(self._link, "Flux in", lambda _: None)
-        message = Message(self._link, is_passing=True, is_input=False)
+        message = Message(self._link.messages, is_passing=True, is_input=False)
         self._remove_button = button(self._link, "Remove this flux", message, self._remove)
         actions = row(button(self._link, "Add a flux", message, self._add), self._remove_button)
         self._warnings, self._note = words(classes="message"), words()

@@ -11,7 +11,9 @@ from mmodlab.bench.figures import TITLES
 from mmodlab.errors import InputError
 from mmodlab.formats.results.exports import export
 from mmodlab.study.sample_files import SAMPLE_COPIES
-from mmodlab.widgets.controls import Choice, Field, Message, Typed, button, row, words
+from mmodlab.widgets.controls import Choice, Field, Typed, button
+from mmodlab.widgets.layout import row, words
+from mmodlab.widgets.message import Message
 from mmodlab.widgets.panel import Panel
 from mmodlab.widgets.view import ViewPanel
 
@@ -32,7 +34,7 @@ class ExportPanel(Panel):
 
     def _build(self) -> list[Any]:
         link = self._link
-        message = Message(link, is_passing=True, is_input=False)
+        message = Message(link.messages, is_passing=True, is_input=False)
         options = [(label, kind) for kind, (label, _, _) in KINDS.items()]
         self._kind = Choice(link, "Export", self._suggest_name, options)
         self._path = Typed(link, "File", None)

@@ -14,7 +14,8 @@ from mmodlab.bench.redrawing import Redrawing
 from mmodlab.errors import InputError, located, unknown
 from mmodlab.notation import labelled
 from mmodlab.parameters import Range
-from mmodlab.widgets.controls import Choice, Field, row, styled, words
+from mmodlab.widgets.controls import Choice, Field
+from mmodlab.widgets.layout import row, styled, words
 from mmodlab.widgets.panel import BasePanel
 from mmodlab.widgets.verdict import stale_notice
 

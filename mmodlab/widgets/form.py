@@ -9,18 +9,10 @@ import ipywidgets as widgets
 
 from mmodlab.bench.entries import Entry, entries, own_materials
 from mmodlab.parameters import kind_name, named_kinds
-from mmodlab.widgets.controls import (
-    UNSET,
-    Choice,
-    Field,
-    Message,
-    Typed,
-    column,
-    refill,
-    styled,
-    words,
-)
+from mmodlab.widgets.controls import UNSET, Choice, Field, Typed, refill
+from mmodlab.widgets.layout import column, styled, words
 from mmodlab.widgets.link import Link
+from mmodlab.widgets.message import Message
 
 
 class ModelForm(widgets.VBox):
@@ -45,7 +37,7 @@ class ModelForm(widgets.VBox):
         self._kinds.message.is_passing = True
         self._about = words()
         self._rows = column()
-        self._message = Message(link, label)
+        self._message = Message(link.messages, label)
         self._message.retry = self._submit
         self._kinds.layout.display = None if named_kinds(family) else "none"
         super().__init__([self._kinds, self._about, self._message, self._rows])

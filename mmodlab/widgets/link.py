@@ -10,7 +10,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
-from typing import TYPE_CHECKING, Any, Generic
+from typing import Any, Generic, Protocol
 
 from threadpoolctl import ThreadpoolController
 
@@ -18,10 +18,7 @@ from mmodlab.bench.watched import Followed
 from mmodlab.errors import InputError
 from mmodlab.parallel import progress_to
 from mmodlab.plots.drawing_thread import running_loop
-
-if TYPE_CHECKING:
-    from mmodlab.widgets.controls import Message
-    from mmodlab.widgets.panel import BasePanel
+from mmodlab.widgets.message import Message
 
 Action = Callable[[], Any]
 BREATH_S = 0.005  # after a picture, for it to be sent and for waiting events to come in
@@ -33,10 +30,28 @@ def _thread_pools() -> ThreadpoolController:
     return ThreadpoolController()
 
 
+class Follower(Protocol):
+    """What a link asks of each panel that follows its bench."""
+
+    _drawing_turn: int
+
+    def _refresh(self) -> None:
+        """Set the controls and numbers from the bench."""
+
+    def _mark(self, is_stale: bool) -> None:
+        """Show whether the result is stale, and whether the picture is out of date."""
+
+    def _redraw(self) -> bool:
+        """Draw the picture if it is in sight and out of date, and say whether it was."""
+
+    def _show_progress(self, progress: str) -> None:
+        """Show how far long work has come. An empty text means that it has ended."""
+
+
 class Link(Generic[Followed]):
     def __init__(self, bench: Followed) -> None:
         self.bench = bench
-        self.panels: list[BasePanel[Any]] = []
+        self.panels: list[Follower] = []
         self.messages: set[Message] = set()  # those that say something now
         self._requests: dict[object, tuple[Message, Action]] = {}
         self._lock = threading.Lock()
@@ -63,10 +78,10 @@ class Link(Generic[Followed]):
                 f"Not {undone}: a field has a value that the result lacks. Mend it first."
             )
 
-    def is_waiting(self, message: "Message") -> bool:
+    def is_waiting(self, message: Message) -> bool:
         return message in self._requests
 
-    def request(self, message: "Message", action: Action, is_click: bool = False) -> None:
+    def request(self, message: Message, action: Action, is_click: bool = False) -> None:
         """Do `action`, and report to `message`. A new value replaces one that still waits."""
         is_main = threading.get_ident() == self._thread
         if is_main and self._is_busy:  # the echo of a control that we are setting

@@ -12,7 +12,8 @@ from mmodlab.bench.entries import entries, number_text, parse_number
 from mmodlab.study.phase import Phase
 from mmodlab.study.study import Study
 from mmodlab.widgets import markup
-from mmodlab.widgets.controls import Field, Typed, column, refill, words
+from mmodlab.widgets.controls import Field, Typed, refill
+from mmodlab.widgets.layout import column, words
 from mmodlab.widgets.panel import Panel
 
 REQUIREMENT = entries(Study)["requirement"]

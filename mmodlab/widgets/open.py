@@ -10,7 +10,9 @@ from mmodlab.bundled import sample_names
 from mmodlab.errors import InputError
 from mmodlab.formats.meshes.reading import MESH_SUFFIXES, METRES_PER_UNIT
 from mmodlab.study.finding import UPLOADS
-from mmodlab.widgets.controls import Choice, Message, Typed, button, or_all, row, words
+from mmodlab.widgets.controls import Choice, Typed, button, or_all
+from mmodlab.widgets.layout import row, words
+from mmodlab.widgets.message import Message
 from mmodlab.widgets.panel import Panel
 
 
@@ -19,7 +21,7 @@ class OpenPanel(Panel):
 
     def _build(self) -> list[Any]:
         link = self._link
-        self._message = Message(link, "Open", is_passing=True)
+        self._message = Message(link.messages, "Open", is_passing=True)
         self._sample = Choice(link, "Sample", self._open_sample, or_all("Choose…", sample_names()))
         self._path = Typed(link, "Path", None, placeholder="study.toml or mesh.obj")
         self._units = Choice(link, "Mesh units", None, or_all("As in the file", METRES_PER_UNIT))

@@ -7,8 +7,9 @@ from mmodlab.orbits import Pointing, StateVectors
 from mmodlab.orbits.trajectory import Trajectory
 from mmodlab.study.definition import named
 from mmodlab.widgets import markup
-from mmodlab.widgets.controls import Choice, words
+from mmodlab.widgets.controls import Choice
 from mmodlab.widgets.form import ModelForm
+from mmodlab.widgets.layout import words
 from mmodlab.widgets.panel import Panel
 
 

@@ -10,8 +10,10 @@ import ipywidgets as widgets
 from mmodlab.bench.bench import Bench
 from mmodlab.bench.watched import Followed
 from mmodlab.errors import InputError
-from mmodlab.widgets.controls import UNSET, Message, close_all, styled
+from mmodlab.widgets.controls import UNSET, close_all
+from mmodlab.widgets.layout import styled
 from mmodlab.widgets.link import Link
+from mmodlab.widgets.message import Message
 
 
 @cache
@@ -29,8 +31,8 @@ class BasePanel(widgets.VBox, Generic[Followed]):
         self._is_shown = _is_shown
         self._inner: list[Panel] = []
         self._drawn = UNSET
-        self._trouble = Message(self._link, is_input=False)
-        self._drawing_trouble = Message(self._link, is_input=False)
+        self._trouble = Message(self._link.messages, is_input=False)
+        self._drawing_trouble = Message(self._link.messages, is_input=False)
         styled(self, "panel")
         with self._link.busy():
             style = [] if _is_inner else [styled(widgets.HTML(_style()), "style")]
@@ -133,6 +135,6 @@ class Panel(BasePanel[Bench]):
             for number, panel in enumerate(panels):
                 panel._set_shown(number == tabs.selected_index)
 
-        message = Message(self._link, is_input=False)
+        message = Message(self._link.messages, is_input=False)
         tabs.observe(lambda _: self._link.request(message, bring_forward), "selected_index")
         return styled(widgets.VBox([tabs, message]), "tabs")

@@ -12,17 +12,9 @@ from mmodlab.bench.reentry import ReentryBench
 from mmodlab.formats.files import PathLike
 from mmodlab.reentry import MATERIALS, Case, table, verdict
 from mmodlab.widgets import reentry_markup
-from mmodlab.widgets.controls import (
-    Choice,
-    Field,
-    Message,
-    Typed,
-    button,
-    column,
-    row,
-    styled,
-    words,
-)
+from mmodlab.widgets.controls import Choice, Field, Typed, button
+from mmodlab.widgets.layout import column, row, styled, words
+from mmodlab.widgets.message import Message
 from mmodlab.widgets.panel import BasePanel
 from mmodlab.widgets.verdict import stale_notice
 
@@ -56,7 +48,7 @@ class ReentryPanel(BasePanel[ReentryBench]):
         self._stale, self._progress = words(classes="stale-flag line"), words(classes="progress")
         self._table = words(classes="fates")
         self._image = styled(widgets.Image(format="svg+xml"), "chart")
-        message = Message(self._link, is_passing=True, is_input=False)
+        message = Message(self._link.messages, is_passing=True, is_input=False)
         reset = row(button(self._link, "Reset", message, self.bench.reset))
         left = column(*self._setting_fields(), *self._part_fields(), reset, message, classes="left")
         body = row(left, column(self._image, classes="right"))

@@ -4,7 +4,8 @@ from typing import Any
 
 from mmodlab.bench.entries import entries
 from mmodlab.bench.settings import Settings
-from mmodlab.widgets.controls import Choice, Typed, or_all, row
+from mmodlab.widgets.controls import Choice, Typed, or_all
+from mmodlab.widgets.layout import row
 from mmodlab.widgets.panel import Panel
 
 EVERYTHING = {"phase": "Whole mission", "population": "All", "region": "All"}

@@ -7,8 +7,9 @@ from mmodlab.ble.base import BLE
 from mmodlab.ble.calling import areal_density_g_cm2
 from mmodlab.study.layout import Layout
 from mmodlab.widgets.charts import ChartPanel
-from mmodlab.widgets.controls import Choice, column, row, words
+from mmodlab.widgets.controls import Choice
 from mmodlab.widgets.form import ModelForm
+from mmodlab.widgets.layout import column, row, words
 from mmodlab.widgets.panel import Panel
 
 

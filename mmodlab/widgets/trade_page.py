@@ -12,7 +12,9 @@ import xarray as xr
 from mmodlab.bench.screen import svg_once
 from mmodlab.errors import InputError, located
 from mmodlab.study.study import Study
-from mmodlab.widgets.controls import Message, Typed, button, row, styled, words
+from mmodlab.widgets.controls import Typed, button
+from mmodlab.widgets.layout import row, styled, words
+from mmodlab.widgets.message import Message
 from mmodlab.widgets.panel import Panel
 
 CHART_PX = (720, 300)
@@ -29,7 +31,7 @@ class TradePage(Panel):
     def _build(self) -> list[Any]:
         self.answer: xr.Dataset | None = None
         self._asked: Any = None
-        message = Message(self._link, is_passing=True, is_input=False)
+        message = Message(self._link.messages, is_passing=True, is_input=False)
         buttons = [button(self._link, self._action, message, self._click)]
         if self._can_be_adopted:
             buttons.append(button(self._link, "Adopt", message, self._adopt))

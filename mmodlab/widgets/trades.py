@@ -18,7 +18,8 @@ from mmodlab.study.study import Study
 from mmodlab.trade.paths import number_paths
 from mmodlab.trade.spreads import FLUX_SIGMAS, OTHER_SIGMAS
 from mmodlab.widgets import markup
-from mmodlab.widgets.controls import Choice, Field, Typed, or_all, refill, styled, words
+from mmodlab.widgets.controls import Choice, Field, Typed, or_all, refill
+from mmodlab.widgets.layout import styled, words
 from mmodlab.widgets.panel import Panel
 from mmodlab.widgets.trade_page import TradePage
 

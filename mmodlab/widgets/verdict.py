@@ -5,7 +5,7 @@ from typing import Any
 
 from mmodlab.risk.verdict import verdict
 from mmodlab.widgets import markup
-from mmodlab.widgets.controls import row, words
+from mmodlab.widgets.layout import row, words
 from mmodlab.widgets.link import Link
 from mmodlab.widgets.panel import Panel
 

@@ -17,7 +17,9 @@ from mmodlab.plots.drawing_thread import DrawingThread, on_main_thread
 from mmodlab.plots.live_view import NOT_CONNECTED, QUALITY, SHARPNESS, LiveView, can_be_live
 from mmodlab.plots.opengl import NO_OPENGL, can_render
 from mmodlab.widgets import markup
-from mmodlab.widgets.controls import Choice, Field, Message, column, or_all, row, styled, words
+from mmodlab.widgets.controls import Choice, Field, or_all
+from mmodlab.widgets.layout import column, row, styled, words
+from mmodlab.widgets.message import Message
 from mmodlab.widgets.panel import Panel
 
 QUANTITIES = [
@@ -124,8 +126,8 @@ class ViewPanel(Panel):
         )
         self._inside = Choice(link, "Fade", lambda name: change(see_through=name))
         self._turn = Choice(link, "View", self._turn_to, VIEWS_DEG, is_input=False)
-        self._picking = Message(link, is_passing=True, is_input=False)
-        server_trouble = Message(link, is_input=False)
+        self._picking = Message(link.messages, is_passing=True, is_input=False)
+        server_trouble = Message(link.messages, is_input=False)
         self._scene = ContourScene(_quick_plotter()) if can_render() else None
         if can_be_live():
             self._live = LiveView(
