@@ -8,8 +8,10 @@ dependencies:
   - h5netcdf>=1.4
   - h5py>=3.11
   - ipywidgets>=8.1
+  - jinja2>=3.1
   - jupyter-server-proxy>=4.2
   - jupyterlab>=4.2
+  - markupsafe>=2.1
   - matplotlib>=3.9
   - numpy>=2.0
   - pandas>=2.2.2
@@ -20,6 +22,7 @@ dependencies:
   - scipy>=1.15
   - threadpoolctl>=3.5
   - tqdm>=4.66
+  - traitlets>=5.10
   - xarray>=2025.1
   - pip
   - pip:

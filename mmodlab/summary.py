@@ -1,7 +1,5 @@
 """Outcomes that show as a short list of labelled lines, in a terminal and in a notebook."""
 
-import html
-
 
 class Summary:
     def _lines(self) -> list[tuple[str, str]]:
@@ -13,8 +11,6 @@ class Summary:
     __repr__ = __str__
 
     def _repr_html_(self) -> str:
-        rows = (
-            f'<tr><th>{label}</th><td style="text-align: left">{html.escape(value)}</td></tr>'
-            for label, value in self._lines()
-        )
-        return f"<table>{''.join(rows)}</table>"
+        from mmodlab.templating import macros  # only a notebook waits for Jinja
+
+        return str(macros("notebook.html").summary(self._lines()))

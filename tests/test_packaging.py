@@ -60,6 +60,7 @@ def test_installed_copy_runs_the_sample_and_opens_the_lab(scripts, tmp_path, eev
     )
     assert json.loads(printed)["failures"] == near(total(eev), 1e-6)
     subprocess.run([scripts / "mmodlab", "reentry", "euve"], cwd=tmp_path, check=True)
+    subprocess.run([scripts / "mmodlab", "report", "iadc_cube"], cwd=tmp_path, check=True)
     with running_lab([scripts / "mmodlab", "lab"], tmp_path) as url:
         served = {entry["name"] for entry in get_json(url("api/contents"))["content"]}
     assert served == {file.name for file in (ROOT / "notebooks").glob("*.ipynb")}

@@ -1,6 +1,5 @@
 """What inspecting a file gives, and how that shows in a terminal and in a notebook."""
 
-import html
 import io
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -82,12 +81,9 @@ class Report(Summary):
     __repr__ = __str__
 
     def _repr_html_(self) -> str:
-        tables = (
-            f"<details{' open' * (len(table) < 12)}><summary>{html.escape(title)}</summary>"
-            f"{table.to_html(float_format='{:.4g}'.format, border=0)}</details>"
-            for title, table in self._shown_tables()
-        )
-        return f'<div class="mathjax_ignore">{super()._repr_html_()}{"".join(tables)}</div>'
+        from mmodlab.templating import macros  # only a notebook waits for Jinja
+
+        return str(macros("notebook.html").inspection(self._lines(), self._shown_tables()))
 
     def _ipython_display_(self) -> None:
         from IPython.display import display

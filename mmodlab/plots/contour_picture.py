@@ -1,7 +1,6 @@
 """A contour as a picture in a matplotlib figure, or live in a notebook."""
 
 import base64
-import html
 import io
 import textwrap
 
@@ -28,6 +27,7 @@ from mmodlab.plots.contour_colours import ColouredFaces, Limits, coloured_faces
 from mmodlab.plots.drawing_thread import on_main_thread
 from mmodlab.plots.markers import enclosing_sphere, markers
 from mmodlab.plots.opengl import NO_OPENGL, can_render
+from mmodlab.templating import macros
 
 
 def contour(
@@ -88,13 +88,12 @@ def show_contour(
     contour_scene(contour, quantity, plotter, view_deg=view_deg, limits=limits)
     still = io.BytesIO()
     plotter.screenshot(still)
-    picture = f"url(data:image/png;base64,{base64.b64encode(still.getvalue()).decode()})"
-    box = f'<div style="height: 480px; background: {picture} center / contain no-repeat">'
-    frame, caption = HTML(f"{box}</div>"), HTML(NOT_CONNECTED)
+    html, picture = macros("live_view.html"), base64.b64encode(still.getvalue()).decode()
+    frame, caption = HTML(html.still_picture(picture)), HTML(html.caption(NOT_CONNECTED))
     LiveView(
         plotter,
-        on_page=lambda page: frame.set_trait("value", f"{box}{page}</div>"),
-        on_failure=lambda why: caption.set_trait("value", html.escape(why)),
+        on_page=lambda page: frame.set_trait("value", html.still_picture(picture, page)),
+        on_failure=lambda why: caption.set_trait("value", html.caption(why)),
         on_connect=lambda: caption.set_trait("value", ""),
     )
     display(VBox([frame, caption]))

@@ -1,8 +1,6 @@
 """A plotter in a web page: the kernel draws, and trame carries the pictures and the mouse."""
 
 import asyncio
-import html
-import json
 import secrets
 from collections.abc import Callable
 from functools import cache
@@ -19,6 +17,7 @@ from trame_rca.rca import VtkRemoteControlledArea
 from mmodlab.arrays import Array
 from mmodlab.plots.drawing_thread import running_loop
 from mmodlab.plots.opengl import can_render
+from mmodlab.templating import macros
 
 SECRET = secrets.token_urlsafe(16)  # other users of a shared machine can reach loopback too
 NOT_CONNECTED = "Still picture: no live view has connected (a hub needs jupyter-server-proxy)."
@@ -26,19 +25,6 @@ CLICK_PIXELS = 4
 QUALITY = 92  # of the JPEGs
 MOST_PIXELS = 900_000
 SHARPNESS = 1.5  # drawing larger and letting the browser shrink it is the cheapest smoothing
-
-# Only the browser knows how it reached Jupyter. Through jupyter-server-proxy the view works
-# wherever the notebook does; without it, only on the kernel's own machine.
-FINDER = """<script>
-const [port, page] = %s;
-const config = parent.document.getElementById("jupyter-config-data");
-const proxied = `${config ? JSON.parse(config.textContent).baseUrl : "/"}proxy/${port}/`;
-const direct = `http://127.0.0.1:${port}/`;
-const isLocal = ["localhost", "127.0.0.1", "[::1]"].includes(parent.location.hostname);
-fetch(proxied + "index.html").then(reply => reply.ok, () => false).then(isProxied => {
-  if (isProxied || isLocal) location.replace((isProxied ? proxied : direct) + page);
-});
-</script>"""
 
 
 def can_be_live() -> bool:
@@ -83,12 +69,8 @@ class LiveView:
         self._stream.max_pixel_count = MOST_PIXELS
         self._stream.scale = SHARPNESS
         self._window.stream = self._stream
-        address = [server.port, f"index.html?ui={self._name}&secret={SECRET}&reconnect=auto"]
-        finder = html.escape(FINDER % json.dumps(address))
-        self._on_page(
-            f'<iframe title="3D view" srcdoc="{finder}" '
-            'style="display: block; width: 100%; height: 100%; border: 0"></iframe>'
-        )
+        page = f"index.html?ui={self._name}&secret={SECRET}&reconnect=auto"
+        self._on_page(macros("live_view.html").frame(server.port, page))
 
     def update(self) -> None:
         """Draw and send a picture now. Trame's own queue would wait behind the charts."""

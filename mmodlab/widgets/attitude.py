@@ -1,6 +1,5 @@
 """Choosing the attitude."""
 
-import html
 from functools import partial
 from typing import Any
 
@@ -78,7 +77,7 @@ class AttitudePanel(Panel):
             slider.show(slider.value if abs(slider.value - wrapped) <= 0.5 else round(wrapped))
             box.show("" if is_average else number_text(angle))
         self._set_class("averaged", is_average)
-        self._remark.value = html.escape(self._remarks(is_average))
+        self._remark.value = self._remarks(is_average)
 
     def _remarks(self, is_average: bool) -> str:
         settings, remarks = self.bench.settings, []

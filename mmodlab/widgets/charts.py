@@ -1,6 +1,5 @@
 """Showing one of the charts."""
 
-import html
 from typing import Any
 
 import ipywidgets as widgets
@@ -41,4 +40,4 @@ class ChartPanel(Panel):
         self._image.layout.display, self._instead.value = None, ""
 
     def _show_nothing(self, why: str) -> None:
-        self._image.layout.display, self._instead.value = "none", html.escape(why)
+        self._image.layout.display, self._instead.value = "none", why

@@ -1,6 +1,5 @@
 """Comparing pinned cases."""
 
-import html
 from typing import Any
 
 from mmodlab.widgets import markup
@@ -37,13 +36,7 @@ class ComparePanel(Panel):
         return tuple(self.bench._cases().items()), self.bench._restarts
 
     def _draw(self) -> None:
-        advice = (
-            "To see where the risk moved, choose a pin under <b>Minus</b>, beside the 3D view."
-            if self.bench.pins
-            else "Pin this case, change something, and compare the two here."
-        )
-        table = markup.comparison_table(self.bench)
-        self._table.value = f'{table}<div class="mm-hint">{advice}</div>'
+        self._table.value = markup.comparison_table(self.bench)
 
     def _show_nothing(self, why: str) -> None:
-        self._table.value = html.escape(why)
+        self._table.value = why

@@ -1,6 +1,5 @@
 """Editing environments."""
 
-import html
 from typing import Any
 
 from mmodlab.bench.missions import next_environment
@@ -74,7 +73,7 @@ class EnvironmentPanel(Panel):
         self._remove_button.disabled = not models
         self._warnings.value = markup.phase_warnings(self.bench.result, phase)
         notes = models[number]._notes() if models else ["It is not assessed."]
-        self._note.value = html.escape(" ".join(notes))
+        self._note.value = " ".join(notes)
         if models:
             self._form.show((phase, number), models[number])
 

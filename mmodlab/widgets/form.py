@@ -1,6 +1,5 @@
 """A form that is built from a model's declared fields."""
 
-import html
 import inspect
 from collections.abc import Callable
 from typing import Any
@@ -80,7 +79,7 @@ class ModelForm(widgets.VBox):
             self._fields = {name: self._field(entry) for name, entry in self._entries.items()}
             refill(self._rows, self._fields.values())
             about = (inspect.getdoc(kind) or "") if self._fields else "It has no fields to edit."
-            self._about.value = html.escape(about.partition("\n\n")[0].replace("`", ""))
+            self._about.value = about.partition("\n\n")[0].replace("`", "")
         self._message.clear()
         self._filled = {}
         for name, entry in self._entries.items():

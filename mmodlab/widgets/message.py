@@ -1,17 +1,16 @@
 """The line beside a control that says what came of using it."""
 
-import html
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-import ipywidgets as widgets
+from markupsafe import Markup
 
 from mmodlab.errors import InputError
-from mmodlab.widgets.layout import styled
+from mmodlab.widgets.layout import SHARED_HTML, ReadOut, styled
 
 
-class Message(widgets.HTML):
+class Message(ReadOut):
     """What came of a request: a note, or a fault.
 
     Parameters
@@ -48,12 +47,11 @@ class Message(widgets.HTML):
 
     def tell(self, text: str) -> None:
         if text:
-            self._say(f'<div class="mm-note">{html.escape(text)}</div>', is_fault=False)
+            self._say(SHARED_HTML.note(text), is_fault=False)
 
     def fault(self, text: str, details: str = "") -> None:
         self.fault_text = text
-        more = f"<details><pre>{html.escape(details)}</pre></details>" if details else ""
-        self._say(f'<div class="mm-fault" role="alert">{html.escape(text)}{more}</div>', True)
+        self._say(SHARED_HTML.fault(text, details), is_fault=True)
 
     def clear(self) -> None:
         self.value = ""
@@ -73,6 +71,6 @@ class Message(widgets.HTML):
         except Exception as error:
             self.fault(f"Unexpected {type(error).__name__}: {error}", traceback.format_exc())
 
-    def _say(self, markup: str, is_fault: bool) -> None:
+    def _say(self, markup: Markup, is_fault: bool) -> None:
         self.value, self.is_fault = markup, is_fault
         self._showing.add(self)

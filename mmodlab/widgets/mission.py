@@ -1,6 +1,5 @@
 """Editing the mission: parts, requirement and durations."""
 
-import html
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
@@ -13,7 +12,7 @@ from mmodlab.study.phase import Phase
 from mmodlab.study.study import Study
 from mmodlab.widgets import markup
 from mmodlab.widgets.controls import Field, Typed, refill
-from mmodlab.widgets.layout import column, words
+from mmodlab.widgets.layout import SHARED_HTML, column, words
 from mmodlab.widgets.panel import Panel
 
 REQUIREMENT = entries(Study)["requirement"]
@@ -104,5 +103,4 @@ class MissionPanel(Panel):
         )
         self._requirement.show(REQUIREMENT.as_text(design.requirement))
         self._warnings.value = markup.input_warnings(self.bench.result)
-        notes = "".join(f"<p>{html.escape(note)}</p>" for note in design.notes)
-        self._notes.value = notes and f'<div class="mm-heading">Notes</div>{notes}'
+        self._notes.value = SHARED_HTML.notes(design.notes)

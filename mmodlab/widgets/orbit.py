@@ -1,6 +1,5 @@
 """Editing each phase's path and pointing."""
 
-import html
 from typing import Any
 
 from mmodlab.orbits import Pointing, StateVectors
@@ -47,7 +46,7 @@ class OrbitPanel(Panel):
             self._phase.show(in_view)
         self._phase_in_view = in_view
         phase = named("phase", self._phase.value, phases)
-        self._summary.value = html.escape(phase._summary())
+        self._summary.value = phase._summary()
         self._warnings.value = markup.phase_warnings(self.bench.result, phase.name)
         for name, form in (("path", self._path), ("pointing", self._pointing)):
             form.layout.display = None if self._edited.value == name else "none"

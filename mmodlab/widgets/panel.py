@@ -1,8 +1,6 @@
 """What all panels share."""
 
 from collections.abc import Mapping, Sequence
-from functools import cache
-from importlib.resources import files
 from typing import Any, Generic
 
 import ipywidgets as widgets
@@ -11,14 +9,9 @@ from mmodlab.bench.bench import Bench
 from mmodlab.bench.watched import Followed
 from mmodlab.errors import InputError
 from mmodlab.widgets.controls import UNSET, close_all
-from mmodlab.widgets.layout import styled
+from mmodlab.widgets.layout import SHARED_HTML, styled, words
 from mmodlab.widgets.link import Link
 from mmodlab.widgets.message import Message
-
-
-@cache
-def _style() -> str:
-    return f"<style>{(files('mmodlab.widgets') / 'style.css').read_text(encoding='utf-8')}</style>"
 
 
 class BasePanel(widgets.VBox, Generic[Followed]):
@@ -35,7 +28,7 @@ class BasePanel(widgets.VBox, Generic[Followed]):
         self._drawing_trouble = Message(self._link.messages, is_input=False)
         styled(self, "panel")
         with self._link.busy():
-            style = [] if _is_inner else [styled(widgets.HTML(_style()), "style")]
+            style = [] if _is_inner else [words(SHARED_HTML.style(), "style")]
             self.children = [*style, *self._build(), self._trouble, self._drawing_trouble]
             self._link.panels.append(self)
             self._refresh()

@@ -1,6 +1,5 @@
 """Trying a reentry case."""
 
-import html
 from functools import partial
 from typing import Any
 
@@ -123,7 +122,7 @@ class ReentryPanel(BasePanel[ReentryBench]):
         self._stale.value = stale_notice(self._link)
 
     def _show_progress(self, progress: str) -> None:
-        self._progress.value = html.escape(progress)
+        self._progress.value = progress
 
     def _picture_inputs(self) -> Any:
         return self.case, self.bench._part

@@ -1,6 +1,5 @@
 """Editing shields."""
 
-import html
 from typing import Any
 
 from mmodlab.ble.base import BLE
@@ -66,7 +65,7 @@ class ShieldPanel(Panel):
         modes = [mode for part in self.bench.design.parts for mode in part.failure_modes]
         classes = dict.fromkeys(mode.consequence for mode in modes if mode.shield == name)
         users = _who_uses(list(by_region.values()).count(name), is_region, list(classes))
-        self._users.value = html.escape(f"{users} {_weight(shields[name])}")
+        self._users.value = f"{users} {_weight(shields[name])}"
         self._form.show(self._target.value, shields[name])
 
 

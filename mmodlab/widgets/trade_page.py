@@ -1,6 +1,5 @@
 """What the pages of the trade studies share: a form, a button, and an answer that can go stale."""
 
-import html
 import warnings
 from collections.abc import Callable
 from functools import partial
@@ -72,7 +71,7 @@ class TradePage(Panel):
             warnings.simplefilter("ignore", UserWarning)
             answer = self._compute()
         self.answer, self._asked = answer, (self._subject(), self._typed())
-        self._finding.value = html.escape(answer.attrs.get("finding", ""))
+        self._finding.value = answer.attrs.get("finding", "")
         self._table.value = self._tabulate(answer)
         self._image.layout.display = "none"
         self._image.value = svg_once(partial(type(self)._plot, answer), CHART_PX)

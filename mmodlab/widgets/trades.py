@@ -17,9 +17,8 @@ from mmodlab.parameters import Range
 from mmodlab.study.study import Study
 from mmodlab.trade.paths import number_paths
 from mmodlab.trade.spreads import FLUX_SIGMAS, OTHER_SIGMAS
-from mmodlab.widgets import markup
 from mmodlab.widgets.controls import Choice, Field, Typed, or_all, refill
-from mmodlab.widgets.layout import styled, words
+from mmodlab.widgets.layout import SHARED_HTML, styled, words
 from mmodlab.widgets.panel import Panel
 from mmodlab.widgets.trade_page import TradePage
 
@@ -59,7 +58,7 @@ class AtlasPage(TradePage):
             for end in ("best", "worst"):
                 rows[-1].append(angles(tuple(own[f"phase_{end}_attitude_deg"].values)))
                 rows[-1].append(f"{own[f'phase_{end}_failures'].item():.3e}")
-        return markup.plain_table(["Phase", "Best", "Failures", "Worst", "Failures"], rows)
+        return SHARED_HTML.plain_table(["Phase", "Best", "Failures", "Worst", "Failures"], rows)
 
     def _follow(self) -> None:
         study = self.bench.study
@@ -100,7 +99,7 @@ class DesignPage(TradePage):
                 *(answer[f"setting_{one}"].values for one in names), strict=True
             )
         ]
-        return markup.plain_table(["Shield or region", "Key", "Value", ""], rows)
+        return SHARED_HTML.plain_table(["Shield or region", "Key", "Value", ""], rows)
 
     def _adopt(self) -> str:
         """The regions get shields of their own, which take over the bounds as typed."""

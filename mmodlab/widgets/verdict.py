@@ -1,6 +1,5 @@
 """The numbers that are always in sight."""
 
-import html
 from typing import Any
 
 from mmodlab.risk.verdict import verdict
@@ -15,7 +14,7 @@ STALE = "STALE: these are the last good results."
 def stale_notice(link: Link) -> str:
     """It repeats each fault, whose field may be in a tab that is out of sight."""
     faults = sorted(f"{one.place}: {one.fault_text}" for one in link.messages if one.makes_stale)
-    return html.escape(" ".join([STALE, *faults])) if faults else ""
+    return " ".join([STALE, *faults]) if faults else ""
 
 
 class VerdictPanel(Panel):
@@ -46,4 +45,4 @@ class VerdictPanel(Panel):
         self._stale.value = stale_notice(self._link)
 
     def _show_progress(self, progress: str) -> None:
-        self._progress.value = html.escape(progress)
+        self._progress.value = progress

@@ -1,6 +1,5 @@
 """The 3D view."""
 
-import html
 import io
 from typing import Any
 
@@ -224,7 +223,7 @@ class ViewPanel(Panel):
 
     def _show_nothing(self, why: str) -> None:
         self._faces = None
-        self._instead.value = html.escape(why)
+        self._instead.value = why
         self._legend.value = self._numbers.value = self._caption.value = ""
 
     def _show_caption(self) -> None:
@@ -240,7 +239,7 @@ class ViewPanel(Panel):
             arrows = f"Grey: {frame}." + " Orange: share of flux." * bool(
                 len(self._faces.main_shares)
             )
-        self._caption.value = html.escape(f"{state} {arrows}")
+        self._caption.value = f"{state} {arrows}"
 
     def _send_picture(self, faces: ColouredFaces) -> None:
         if self._is_connected:

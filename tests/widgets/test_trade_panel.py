@@ -75,7 +75,7 @@ def test_error_bars_take_per_cent(panel):
     assert "Give a sigma" in shown(panel)
     control(panel, "BLE σ (%)").value = "a tenth"
     control(panel, "Sample").click()
-    assert "BLE σ (%): &#x27;a tenth&#x27; is not a number" in shown(panel)
+    assert "BLE σ (%): &#39;a tenth&#39; is not a number" in shown(panel)
     control(panel, "BLE σ (%)").value = "10"
     control(panel, "Sample").click()
     expected = mm.trade.uncertainty(small(), ble_sigma=0.1)
