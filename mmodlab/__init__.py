@@ -40,6 +40,7 @@ if TYPE_CHECKING:
     from mmodlab.risk.tables import risk_table
     from mmodlab.risk.verdict import verdict
     from mmodlab.study.consequences import FailureMode
+    from mmodlab.study.cube_failures import failures_from_cube
     from mmodlab.study.new_file import write_starter_study
     from mmodlab.study.part import Part
     from mmodlab.study.phase import Phase, export_mem_states
@@ -61,6 +62,7 @@ __all__ = [
     "environment",
     "export",
     "export_mem_states",
+    "failures_from_cube",
     "geometry",
     "inspect",
     "load",
@@ -106,6 +108,7 @@ _MODULE_OF_NAME = {
     "Study": "mmodlab.study.study",
     "export": "mmodlab.formats.results.exports",
     "export_mem_states": "mmodlab.study.phase",
+    "failures_from_cube": "mmodlab.study.cube_failures",
     "inspect": "mmodlab.inspection.files",
     "load": "mmodlab.formats.results.netcdf",
     "load_study": "mmodlab.study.reader",

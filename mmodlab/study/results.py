@@ -1,7 +1,7 @@
 """The engine's arrays, labelled for xarray."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -123,30 +123,62 @@ def _coverage_variables(coverage: Coverage) -> dict[str, xr.Variable]:
     return variables
 
 
-def cube_array(
-    layout: Layout,
-    rates: Array,
-    extrapolated_shares: Array,
-    speed_edges_km_s: Array,
-    angle_edges_deg: Array,
-    diameters_mm: Array,
-) -> xr.DataArray:
-    coordinates = _case_coordinates(layout)
-    for dim, edges, long_name, suffix, units in (
-        ("speed", speed_edges_km_s, "impact speed", "km_s", "km/s"),
-        ("angle", angle_edges_deg, "impact angle from the normal", "deg", "degree"),
-    ):
-        coordinates[dim] = variable(dim, (edges[:-1] + edges[1:]) / 2, long_name, units)
-        coordinates[f"{dim}_low_{suffix}"] = variable(dim, edges[:-1], "lower edge of bin", units)
-        coordinates[f"{dim}_high_{suffix}"] = variable(dim, edges[1:], "upper edge of bin", units)
-    coordinates |= _size_coordinates(diameters_mm, extrapolated_shares)
-    return xr.DataArray(
-        rates,
-        coordinates,
-        dims=(*CASE_DIMS, "speed", "angle", "diameter"),
-        name="impacts_per_yr",
-        attrs={"units": "1/yr", "long_name": "impacts per year", **provenance(layout)},
+class ClassResult(NamedTuple):
+    """Of one class of consequence."""
+
+    allowed_probability: float
+    failing_shields: list[tuple[str, ...]]  # for each region
+    measures: Array  # (measure, phase, attitude, population, region)
+
+
+def result_dataset(
+    coordinates: dict[str, xr.Variable],
+    attributes: dict[str, Any],
+    shields: Mapping[str, Any],
+    failures: Array,
+    classes: Mapping[str, ClassResult],
+    coverage: Coverage,
+) -> xr.Dataset:
+    """Assemble a result from plain data, which may come from a run or from a cube."""
+    variables = {
+        name: variable(CASE_DIMS, values, long_name)
+        for (name, long_name), values in zip(MEASURES.items(), failures, strict=True)
+    }
+    variables |= _coverage_variables(coverage)
+    for dim, other_axis in (("phase", 1), ("region", 0)):
+        coordinates[f"{dim}_assessed"].values = coverage.is_assessed.any(axis=other_axis)
+    coordinates["hidden_by"] = variable(COVERAGE_DIMS, coverage.hidden_by, "what hides its sky")
+    by_shield = {name: areal_density_g_cm2(ble) for name, ble in shields.items()}
+    masses_g_cm2 = [by_shield[name] for name in coordinates["shield"].values]
+    areas_m2 = coordinates["area_m2"].values
+    masses_kg = KG_M2_PER_G_CM2 * np.array([one or 0.0 for one in masses_g_cm2]) * areas_m2
+    variables["shield_mass_kg"] = variable("region", masses_kg, "shield mass, where known", "kg")
+    # Not a flag, which a sum over regions would drop while it kept the incomplete mass.
+    variables["area_without_mass_m2"] = variable(
+        "region", areas_m2 * [one is None for one in masses_g_cm2], "area of unknown mass", "m2"
     )
+    if classes:
+        allowed, failing_shields, measures = zip(*classes.values(), strict=True)
+        coordinates["consequence"] = variable("consequence", list(classes), "class of consequence")
+        coordinates["consequence_requirement"] = variable(
+            "consequence", allowed, "allowed probability"
+        )
+        for (name, long_name), values in zip(MEASURES.items(), np.stack(measures, 1), strict=True):
+            variables[f"consequence_{name}"] = variable(
+                ("consequence", *CASE_DIMS), values, f"{long_name}, in each class"
+            )
+        counts = np.array([list(map(len, own)) for own in failing_shields])
+        # Not a flag, so that it follows a selection or a sum.
+        variables["consequence_modes"] = variable(
+            ("consequence", *COVERAGE_DIMS),
+            counts[:, None] * coverage.is_assessed,
+            "failure modes assessed",
+        )
+    result = xr.Dataset(variables, coordinates, attributes)
+    if coverage.is_unassessed.any() or coverage.is_understated.any():
+        kept = result.attrs.get("warnings", "").splitlines()
+        result.attrs["warnings"] = "\n".join([*kept, *blind_spot_warnings(result)])
+    return result
 
 
 def _size_coordinates(diameters_mm: Array, extrapolated_shares: Array) -> dict[str, xr.Variable]:

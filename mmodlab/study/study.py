@@ -17,8 +17,9 @@ from mmodlab.risk import cube, sky
 from mmodlab.risk.contour import element_totals
 from mmodlab.risk.failures import expected_failures
 from mmodlab.risk.scene import SAMPLES_FOR_DIFFUSE_SKY
-from mmodlab.study import results
+from mmodlab.study import cube_bins, results
 from mmodlab.study.criteria import Criterion
+from mmodlab.study.cube import cube_array, fine_cube_array, populations_of
 from mmodlab.study.definition import (
     Definition,
     flown_attitude,
@@ -122,19 +123,47 @@ class Study(Definition):
         *,
         speed_edges_km_s: Sequence[float] | None = None,
         angle_edges_deg: Sequence[float] | None = None,
+        split_densities: bool = False,
     ) -> xr.DataArray:
-        """Impacts per year by (phase, attitude, population, region, speed, angle, diameter).
+        """Count the impacts per year by speed, angle and size.
 
-        Each diameter counts particles of that size or more. By default the speed bins are 1 km/s
-        wide up to 20 km/s and 5 km/s wide above, and the angle bins 10°.
+        Parameters
+        ----------
+        diameters_mm : float or sequence of float
+            Each counts the particles of that size or more.
+        speed_edges_km_s, angle_edges_deg : sequence of float, optional
+            The edges of the bins, which must cover every impact. By default the speed bins are
+            1 km/s wide up to 20 km/s and 5 km/s wide above, and the angle bins 10°.
+        split_densities : bool
+            Whether to divide each population into one for each density that it has.
+
+        Returns
+        -------
+        xarray.DataArray
+            Impacts per year by (phase, attitude, population, region, speed, angle, diameter).
+
+        See Also
+        --------
+        fine_flux_cube : A cube that is fine enough for `failures_from_cube`.
         """
         layout = Layout(self)
         sizes_mm = _clean_diameters(diameters_mm)
-        speeds = cube.speed_edges(speed_edges_km_s, layout.encounters)
-        angles = cube.angle_edges(angle_edges_deg)
-        rates = cube.impact_rates(layout.encounters, layout.shape, speeds, angles, sizes_mm / 10)
-        _, shares = cube.flux_by_size(layout.encounters, layout.shape[::2], sizes_mm / 10)
-        return results.cube_array(layout, rates, shares, speeds, angles, sizes_mm)
+        speeds = cube_bins.speed_edges(speed_edges_km_s, layout.encounters)
+        angles = cube_bins.angle_edges(angle_edges_deg)
+        return cube_array(layout, populations_of(layout, split_densities), speeds, angles, sizes_mm)
+
+    def fine_flux_cube(self) -> xr.DataArray:
+        """Make a flux cube from which `failures_from_cube` can assess any shields.
+
+        Returns
+        -------
+        xarray.DataArray
+            Impacts per year, as from `flux_cube` with `split_densities`, in single precision. The
+            bins are 6° wide, and 1 km/s or up to a fifth of their speed; they are half as wide
+            where the impacts then fit in 100 MB. The diameters run from 0.001 to 1,000 mm, and lie
+            closest where a size law bends.
+        """
+        return fine_cube_array(Layout(self))
 
     def flux_by_size(self, diameters_mm: Sequence[float] | float) -> xr.DataArray:
         """Flux of each diameter or more, from all directions, by (phase, population, diameter)."""

@@ -62,7 +62,9 @@ def _as_netcdf(dataset: xr.Dataset) -> memoryview:
     import h5netcdf
 
     compressed = {
-        name: {"zlib": True, "complevel": 1} for name in dataset if dataset[name].size > 1000
+        name: {"zlib": True, "complevel": 1, "shuffle": True}
+        for name, one in dataset.variables.items()
+        if one.size > 1000 and one.dtype.kind in "biuf"
     }
     content = io.BytesIO()
     try:
