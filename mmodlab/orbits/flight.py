@@ -10,12 +10,11 @@ from mmodlab.geometry.directions import unit
 from mmodlab.orbits.attitude import Attitude, to_model_frame
 from mmodlab.orbits.frames import components_in
 from mmodlab.orbits.pointing import Pointing
-from mmodlab.orbits.tracking import Tracker
+from mmodlab.orbits.tracking import Pose, Tracker, joint_poses
 from mmodlab.orbits.trajectory import Track, Trajectory, even_fractions
 
 SURVEY_POINTS, STRETCHES = 4096, 64
 MANY_REVOLUTIONS = 32
-Pose = tuple[Attitude, ...]  # the rotation of each tracking part
 
 
 @dataclass(frozen=True)
@@ -77,8 +76,4 @@ class Flight:
     def poses(self, suns: Array) -> tuple[list[Pose], Array]:
         """The poses that occur, and which of them serves each direction of the Sun."""
         # From the survey, so that all of a phase's environments share the poses' traces.
-        usual = self.suns(*self.survey)
-        choices, chosen = zip(*(one.poses(usual, suns) for one in self.trackers), strict=True)
-        rows, which = np.unique(np.column_stack(chosen), axis=0, return_inverse=True)
-        poses = [tuple(own[n] for own, n in zip(choices, row, strict=True)) for row in rows]
-        return poses, which.ravel()
+        return joint_poses(self.trackers, self.suns(*self.survey), suns)

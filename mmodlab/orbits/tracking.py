@@ -1,6 +1,6 @@
 """A part that turns to face the Sun, as a few poses that can each be traced."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
@@ -18,6 +18,8 @@ from mmodlab.parameters import Parameters, choice
 POSES_PER_TURN = 15  # odd, since a flat array looks the same after half a turn
 SKY_ORDERS = (11, 17, 23, 35, 47, 65)  # of Lebedev's rules, from 50 to 1,454 directions
 STEADY_DEG = 1.0  # a Sun that strays less than this gets one exact pose
+
+Pose = tuple[Attitude, ...]  # the rotation of each tracking part
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,6 +82,34 @@ class Tracker:
         mount = Rotation.from_euler("xyz", self.rotation_deg, degrees=True).as_matrix()
         turns, which = self.tracking._turns(usual_suns @ mount, suns @ mount)
         return [_angles_deg(mount @ turn) for turn in turns], which
+
+
+def joint_poses(
+    trackers: Sequence[Tracker], usual_suns: Array, suns: Array
+) -> tuple[list[Pose], Array]:
+    """The poses that several tracking parts take together.
+
+    Parameters
+    ----------
+    trackers : sequence of Tracker
+        One for each part.
+    usual_suns : ndarray
+        Where the Sun goes, which decides how closely the poses lie. Unit vectors in the model's
+        frame, shaped (point, axis).
+    suns : ndarray
+        The directions of the Sun to find poses for, in the same form.
+
+    Returns
+    -------
+    poses : list of tuple
+        Each has the `rotation_deg` of every part.
+    which : ndarray of int
+        The pose that serves each of `suns`.
+    """
+    choices, chosen = zip(*(one.poses(usual_suns, suns) for one in trackers), strict=True)
+    rows, which = np.unique(np.column_stack(chosen), axis=0, return_inverse=True)
+    poses = [tuple(own[n] for own, n in zip(choices, row, strict=True)) for row in rows]
+    return poses, which.ravel()
 
 
 def _angles_deg(matrix: Array) -> Attitude:

@@ -12,15 +12,18 @@ from mmodlab.errors import InputError, located
 from mmodlab.notation import angles
 from mmodlab.orbits.attitude import CARDINAL
 from mmodlab.orbits.pointing import USUAL_AXES, Pointing, clean_pointing
+from mmodlab.parallel import counting
 from mmodlab.parameters import Range
+from mmodlab.risk.blind_spots import BlindSpots
 from mmodlab.risk.verdict import probability, verdict
 from mmodlab.study.criteria import Criterion
-from mmodlab.study.definition import named, parts_present, pointing_name
+from mmodlab.study.definition import named, pointing_name
 from mmodlab.study.layout import Layout
 from mmodlab.study.results import variable
 from mmodlab.study.study import Study
 from mmodlab.trade.answers import answer_attributes, chance_of, check_study
-from mmodlab.trade.attitude_search import candidates_deg, quick_risk
+from mmodlab.trade.attitude_map import AttitudeMap
+from mmodlab.trade.attitude_search import candidates_deg
 
 ANGLES = ("roll_deg", "pitch_deg", "yaw_deg")
 NOTABLE_ERROR = 0.02
@@ -37,10 +40,29 @@ def attitude_atlas(
     """Expected failures on a grid of roll, pitch and yaw, and the best and worst attitude.
 
     Those two are given for the whole mission and for each phase, and their failures are a full
-    run's. A phase that has its own `attitude_deg` keeps it, unless it is the one `phase` asked for.
+    run's. A part that tracks the Sun goes on tracking it at every attitude.
 
-    `hold` is a pointing, such as "sun" or `mm.orbits.Pointing(towards="sun", axis="+x")`. It takes
-    the place of the phases' own, and only turns about its axis are tried.
+    Parameters
+    ----------
+    study : Study
+        The spacecraft and its mission.
+    phase : str, optional
+        Map this phase alone. Otherwise, a phase that has its own `attitude_deg` keeps it.
+    hold : str or Pointing, optional
+        A pointing, such as "sun" or `mm.orbits.Pointing(towards="sun", axis="+x")`. It takes the
+        place of the phases' own, and only turns about its axis are tried.
+    consequence : str, optional
+        Count this class of consequence, in place of any shield's failure.
+    step_deg : float, default 10
+        The step of the grid in degrees, from 3 to 90. It is rounded to divide 90°.
+
+    Returns
+    -------
+    xarray.Dataset
+        The map is `failures`. `best_attitude_deg` and `best_failures` are for the whole mission,
+        and `phase_best_attitude_deg` and `phase_best_failures` for each phase. The same four are
+        given for `worst`. `map_error_share` is the map's largest miss of a full run, as a share
+        of the map's mean.
     """
     check_study(study)
     with located("step_deg"):
@@ -55,17 +77,13 @@ def attitude_atlas(
         [one.ravel() for one in np.meshgrid(*ticks_deg.values(), indexing="ij")]
     )
 
-    criterion = Criterion.of(Layout(flown.with_attitudes(CARDINAL)), consequence)
-    risk = quick_risk(criterion)
+    allowed_probability = Criterion.of(Layout(flown), consequence).allowed_probability
+    risk = AttitudeMap(flown, consequence, grid_deg).failures
     mapped = risk(grid_deg)
     usual_deg = _usual_deg(study, axes)
     found_deg = candidates_deg(risk, mapped, grid_deg, axes, 90 / step_count)
     tried_deg = np.concatenate([usual_deg, found_deg])
-    run = flown.with_attitudes(tried_deg.tolist())._run_quietly()
-    counted = (
-        run["failures"] if consequence is None else run["consequence_failures"].loc[consequence]
-    )
-    confirmed, spots = counted.values.sum(axis=(2, 3)), verdict(run)._spots_of(consequence)
+    confirmed, spots = _full_runs(flown, tried_deg, consequence)
 
     shape = (len(flown.phases), *map(len, ticks_deg.values()))
     total = mapped.sum(axis=0).reshape(shape[1:])
@@ -96,8 +114,10 @@ def attitude_atlas(
         "hold": pointing and json.dumps(asdict(pointing)),
         "pointing": pointing_name([one for one in flown.phases if not one.attitude_deg]),
         "consequence": consequence,
-        "requirement": criterion.allowed_probability if phase is None else None,
-        "finding": "" if spots.gap and not total.any() else _finding(atlas, phase, consequence),
+        "requirement": allowed_probability if phase is None else None,
+        "finding": _finding(atlas, flown, phase, consequence)
+        if total.any() or not spots.gap
+        else "",
     }
     as_asked = replace(flown, attitudes=study.attitudes)
     return atlas.assign_attrs(answer_attributes(as_asked, chosen, spots))
@@ -135,13 +155,6 @@ def _as_flown(study: Study, only: str | None, pointing: Pointing | None) -> Stud
             "no assessed phase is free to turn. Name a phase that has an environment, or remove "
             "an attitude_deg."
         )
-    for phase, part in ((one, part) for one in free for part in parts_present(study, one)):
-        if part.tracks_sun:
-            raise InputError(
-                f"part {part.name!r} tracks the Sun in phase {phase.name!r}, so each attitude "
-                "needs traces of its own. Fix the part for the atlas, or compare a few attitudes "
-                "with study.with_attitudes()."
-            )
     for number, one in enumerate(phases):
         if pointing and not one.attitude_deg:
             with located(f"phase {one.name!r}"):
@@ -160,6 +173,28 @@ def _usual_deg(study: Study, axes: list[int]) -> Array:
     if len(axes) == 3:
         return np.array([*CARDINAL, *(one for one in study.attitudes if one not in CARDINAL)])
     return np.outer([0.0, 90, 180, -90], np.eye(3)[axes[0]]) + 0.0
+
+
+def _full_runs(
+    study: Study, attitudes_deg: Array, consequence: str | None
+) -> tuple[Array, BlindSpots]:
+    """Failures (phase, attitude), and what the run that holds the best attitude cannot assess."""
+    # With a tracking part, attitudes share little work. In one run they would show no progress,
+    # and draw the warning that advises the atlas in place of so many attitudes.
+    is_tracking = any(part.tracks_sun for part in study.parts)
+    batches = np.split(attitudes_deg, len(attitudes_deg) if is_tracking else 1)
+    runs, failures = [], []
+    with counting("Running the best and worst attitudes", len(batches)) as count_one:
+        for batch_deg in batches:
+            run = study.with_attitudes(batch_deg.tolist())._run_quietly()
+            counted = (
+                run["consequence_failures"].loc[consequence] if consequence else run["failures"]
+            )
+            runs.append(run)
+            failures.append(counted.values.sum(axis=(2, 3)))
+            count_one()
+    best = runs[np.argmin([one.sum(axis=0).min() for one in failures])]
+    return np.hstack(failures), verdict(best)._spots_of(consequence)
 
 
 def _extremes(study: Study, tried_deg: Array, failures: Array) -> dict[str, xr.Variable]:
@@ -188,8 +223,11 @@ def _extremes(study: Study, tried_deg: Array, failures: Array) -> dict[str, xr.V
     return found
 
 
-def _finding(atlas: xr.Dataset, phase: str | None, consequence: str | None) -> str:
-    if np.isclose(atlas["best_failures"], atlas["worst_failures"], rtol=1e-9, atol=0):
+def _finding(atlas: xr.Dataset, flown: Study, phase: str | None, consequence: str | None) -> str:
+    # The runs of a tumbling spacecraft with a tracking part differ, but only by their sampling.
+    free = [one for one in flown.phases if one.environments and not one.attitude_deg]
+    tumbles = all(one.pointing.towards == "tumbling" for one in free)
+    if tumbles or np.isclose(atlas["best_failures"], atlas["worst_failures"], rtol=1e-9, atol=0):
         return "The attitude makes no difference."
     best, worst = (
         f"{probability(atlas[f'{name}_failures'].item()):.3e} at "
@@ -201,6 +239,7 @@ def _finding(atlas: xr.Dataset, phase: str | None, consequence: str | None) -> s
     if (error := atlas["map_error_share"].item()) > NOTABLE_ERROR:
         said += (
             f" The map misses those runs by up to {100 * error:.0f} % of its mean, since it blurs "
-            "streams and narrow views: a sharper optimum may lie nearby."
+            "streams, narrow views and the poses of any part that tracks the Sun: a sharper "
+            "optimum may lie nearby."
         )
     return said

@@ -7,9 +7,6 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from mmodlab.arrays import Array, distinct_rows
-from mmodlab.risk.any_attitude import AnyAttitude
-from mmodlab.risk.failures import expected_failures
-from mmodlab.study.criteria import Criterion
 
 STARTS = 4  # for each of the whole mission's best and worst
 APART_DEG = 25.0  # between those starts
@@ -23,16 +20,6 @@ def candidates_deg(
 ) -> Array:
     """For the best and the worst of the whole mission and of each phase, turning about `axes`."""
     return distinct_rows(_polished_deg(risk, *_starts(mapped, grid_deg), axes, step_deg))[0]
-
-
-def quick_risk(criterion: Criterion) -> Risk:
-    layout, shields = criterion.layout, (criterion.bles, criterion.region_shields)
-    turning = AnyAttitude([one for one in layout.encounters if len(one.attitudes) > 1], *shields)
-    steady = [one for one in layout.encounters if len(one.attitudes) == 1]
-    same = expected_failures(steady, *shields, layout.shape)[0, :, :1].sum(axis=(2, 3))
-    return lambda attitudes_deg: (
-        same + turning.failures(_turns(attitudes_deg).as_matrix(), len(same))
-    )
 
 
 def _starts(mapped: Array, grid_deg: Array) -> tuple[Array, Array]:

@@ -157,5 +157,3 @@ def test_what_cannot_be_mapped_is_refused():
         attitude_atlas("smallsat")
     with pytest.raises(mm.InputError, match="no assessed phase is free"):
         attitude_atlas(study([box()], sporadic(), attitude_deg=(0, 0, 0)))
-    with pytest.raises(mm.InputError, match="'body' tracks the Sun"):
-        attitude_atlas(study([plate(tracks_sun=True)], sporadic()))

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 import xarray as xr
-from builders import ABLATOR, HOSTILE, box, near, sporadic, study
+from builders import ABLATOR, HOSTILE, box, near, plate, sporadic, study
 from widget_finding import control, everything, field, headline, shown
 
 import mmodlab as mm
@@ -88,3 +88,15 @@ def test_sweep_reports_its_failed_case(panel):
     control(panel, "Run the sweep").click()
     first, second, _ = panel.answers["Sweep"]["total_failures"].values
     assert second == near(3 * first, 1e-12) and "1 of 3 cases failed" in shown(panel)
+
+
+def test_atlas_takes_a_part_that_tracks_the_sun():
+    tracking = study([plate(tracks_sun=True)], sporadic(), ABLATOR)
+    panel = mm.widgets.TradePanel(tracking)
+    control(panel, "Hold").label = "+x to sun"
+    control(panel, "Map attitudes").click()
+    atlas = mm.trade.attitude_atlas(tracking, hold=mm.orbits.Pointing(towards="sun", axis="+x"))
+    xr.testing.assert_identical(panel.answers["Atlas"], atlas)
+    adopt_buttons(panel)[0].click()
+    assert panel.bench.study == mm.trade.adopt(tracking, atlas)
+    panel.close()
