@@ -1,7 +1,8 @@
 """Reading whole runs of ORDEM 3, MEM 3 and MASTER: python benchmarks/environment_files.py
 
 Each reader is timed on a run of the usual size and on one about ten times as large, and against
-numpy.loadtxt on the igloo's bare numbers. Run on an idle machine.
+numpy.loadtxt on the igloo's bare numbers. A change of shield under each run is timed against one
+under smallsat's own models. Run on an idle machine.
 """
 
 import os
@@ -10,6 +11,7 @@ import sys
 import tempfile
 import time
 import warnings
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +22,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "support"))
 import run_files as runs
 
 IGLOO_TARGET_S = 1.0
+SWAP_TARGET_S = 0.1
 MOST_GROWTH = 1.5  # of the time per byte, from the usual size to the large one
 
 
@@ -56,20 +59,27 @@ def read_s_and_mb(write, folder, is_large):
     return median_s(lambda: mm.read_environment(folder)), size_mb
 
 
-def study_times_s(folder):
-    """What each run adds to a traced study, and then a change of shield."""
+def swap_s(study):
+    """The time to run a study that has been run before, with a wall that it has not had."""
+    name, wall = next(iter(study.shields)), partial(mm.ble.SingleWall, material="Al 6061-T6")
+    swaps = (study.with_shield(name, wall(thickness_cm=0.1 * n)) for n in range(1, 16))
+    return median_s(lambda: next(swaps).run(), 15)
+
+
+def is_swap_fast(folder):
+    """Prints what each run adds to a traced study, and then the time of a change of shield."""
     study = mm.load_study("smallsat").with_attitudes([[0, 0, 0]])
     study.run()
-    name, ble = next(iter(study.shields)), mm.ble.SingleWall
+    built_in_s, swaps_s = swap_s(study), {}
     for run in ("ordem", "mem"):
         flown = study.with_phase("mission", environments=[mm.read_environment(folder / run)])
-        first_s = median_s(flown.run, 1)
-        swaps = (
-            flown.with_shield(name, ble(thickness_cm=0.1 * n, material="Al 6061-T6"))
-            for n in range(1, 9)
+        first_s, swaps_s[run] = median_s(flown.run, 1), swap_s(flown)
+        print(
+            f"smallsat under {run}: {first_s:.2f} s at first, {swaps_s[run]:.3f} s for a new "
+            f"shield, which is {swaps_s[run] / built_in_s:.1f} times that under its own models; "
+            f"target {SWAP_TARGET_S} s"
         )
-        swap_s = median_s(lambda swaps=swaps: next(swaps).run(), 7)
-        print(f"smallsat under {run}: {first_s:.2f} s at first, {swap_s:.3f} s for a new shield")
+    return max(swaps_s.values()) < SWAP_TARGET_S
 
 
 def main():
@@ -93,7 +103,7 @@ def main():
                     f"{'':7}{usual_s / plain_s:.1f} times numpy.loadtxt; target {IGLOO_TARGET_S} s"
                 )
                 is_met &= usual_s < IGLOO_TARGET_S
-        study_times_s(Path(scratch))
+        is_met &= is_swap_fast(Path(scratch))
     return 0 if is_met else 1
 
 

@@ -14,7 +14,6 @@ from mmodlab.environment.distributions.size_laws import SizeLaw, extrapolated_fl
 from mmodlab.parameters import Range
 
 DENSITIES_G_CM3 = Range(above=0, at_most=25)
-VALUES_AT_ONCE = 60_000  # few enough to stay in a processor's cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,14 +114,7 @@ class CellComponent(Component):
         return self.laws, self.density_g_cm3, self.is_diffuse
 
     def relative_fluxes(self, diameters_cm: Array, weights: Array) -> Array:
-        step = max(1, VALUES_AT_ONCE // (len(diameters_cm) * self.flux_m2_yr.shape[1]))
-        tables = []
-        for start in range(0, diameters_cm.shape[1], step):
-            angles = slice(start, start + step)
-            flux, outside = self.laws.fluxes_m2_yr(diameters_cm[:, angles])
-            weighted = flux.transpose(1, 2, 0) @ weights[:, angles].swapaxes(0, 1)
-            tables.append(np.dstack([weighted, outside.sum(axis=0)]))
-        return np.concatenate(tables).swapaxes(0, 1)
+        return self.laws.sums_over_speed_m2_yr(diameters_cm, weights)
 
     def size_slices(self, diameters_cm: Array) -> Iterator[tuple[FluxTable, Array]]:
         for diameter_cm, factors in zip(diameters_cm, np.eye(len(diameters_cm)), strict=True):

@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from mmodlab.arrays import Array
 
@@ -11,6 +13,7 @@ USUAL_SLOPE = -3.0  # of flux against diameter, where one bin alone cannot say
 STEEPEST_SLOPE = 8.0
 LEAST_FIT_WIDTH = 0.25 * np.log(10)  # sampled spectra are too noisy for two neighbours to fit
 TABLE_STEP = np.log(10) / 11
+VALUES_AT_ONCE = 90_000  # few enough to stay in a processor's cache
 
 
 class SizeBins:
@@ -36,10 +39,8 @@ class SizeBins:
         short_of_top = np.clip(self.levels[own + 1] - level, 0, 600 / STEEPEST_SLOPE)
         within = np.expm1(-slope * short_of_top) / np.expm1(-slope * width)
         along = level - self.levels[own]
-        start, here, end = (
-            np.polyval(self._cubics[:, own], one)
-            for one in (0 * width, along.clip(0, width), width)
-        )
+        start, end = self._cubics[-1][own], np.polyval(self._cubics, self._widths)[own]
+        here = np.polyval(self._cubics.take(own, axis=1), along.clip(0, width))
         is_on_curve = self._has_cubic[own] & (along >= 0)
         on_curve = np.expm1(here - end) / np.where(is_on_curve, np.expm1(start - end), 1)
         within = np.where(is_on_curve, on_curve.clip(0, 1), within)
@@ -105,6 +106,14 @@ class SizeWarp:
         return diameters_cm * np.exp(np.interp(np.log(diameters_cm), self.levels, self.shifts))
 
 
+class _Places(NamedTuple):
+    """Where diameters lie among the bins of size."""
+
+    own: Array  # the bin
+    share: Array  # of the bin's particles that are this large or more
+    along: Array  # the logarithm of the diameter over the bin's lower edge
+
+
 class CellLaws:
     """A size law for each speed in each cell of the sky."""
 
@@ -123,7 +132,9 @@ class CellLaws:
         suits a smooth model. Counts of sampled particles are too ragged for it.
         """
         self._bins, self._warp = bins, warp
-        self._flux_m2_yr = np.concatenate([flux_m2_yr, np.zeros_like(flux_m2_yr[:1])])
+        self._flux_m2_yr = np.zeros((len(flux_m2_yr) + 1, *flux_m2_yr.shape[1:]))
+        self._flux_m2_yr[:-1] = flux_m2_yr
+        self._is_empty = self._flux_m2_yr <= 0
         self._sums_m2_yr = self._flux_m2_yr.sum(axis=(1, 2))
         self._speed_bin, self._step_share = step_shares.argmax(axis=0), step_shares.max(axis=0)
         self._cubics = _log_cubics(bins.levels, flux_m2_yr) if has_own_curves else None
@@ -142,26 +153,109 @@ class CellLaws:
         return self._sums_m2_yr[own + 1] * (1 - share) + share * self._sums_m2_yr[own]
 
     def fluxes_m2_yr(self, diameters_cm: Array) -> tuple[Array, Array]:
-        """For diameters (step, any): the flux (step, any, cell), and its extrapolated part."""
+        """The flux of each diameter or more, in each cell and step of speed.
+
+        Parameters
+        ----------
+        diameters_cm : ndarray
+            Shaped (step, any).
+
+        Returns
+        -------
+        flux_m2_yr, extrapolated_m2_yr : ndarray
+            Shaped (step, any, cell). The second is the part from sizes beyond the file's.
+        """
+        places = self._places(diameters_cm.T)
+        rows, factors = self._extrapolated_terms(places)
+        outside = _sums_of_rows(self._flux_m2_yr, rows, factors)
+        step_share = self._step_share[:, None]
+        flux = self._whole_bins_m2_yr(places)
+        return (flux * step_share).swapaxes(0, 1), (outside * step_share).swapaxes(0, 1)
+
+    def sums_over_speed_m2_yr(self, diameters_cm: Array, weights: Array) -> Array:
+        """As `fluxes_m2_yr`, but summed over the steps of speed, in less time and memory.
+
+        Parameters
+        ----------
+        diameters_cm : ndarray
+            Shaped (step, any).
+        weights : ndarray
+            Shaped (step, any, weight).
+
+        Returns
+        -------
+        ndarray
+            Shaped (cell, any, weight + 1): the flux times each weight, then its extrapolated part.
+        """
+        places, cell_count = self._places(diameters_cm.T), self._flux_m2_yr.shape[2]
+        weights = np.ascontiguousarray(weights.transpose(1, 2, 0)) * self._step_share
+        count, weight_count, step_count = weights.shape
+        sums = np.empty((count, weight_count + 1, cell_count))
+        at_once = max(1, VALUES_AT_ONCE // (step_count * cell_count))
+        for start in range(0, count, at_once):
+            some = slice(start, start + at_once)
+            flux = self._whole_bins_m2_yr(_Places(*(one[some] for one in places)))
+            sums[some, :-1] = weights[some] @ flux
+        rows, factors = self._extrapolated_terms(places)
+        factors *= self._step_share[:, None]
+        sums[:, -1] = _sums_of_rows(
+            self._flux_m2_yr, rows.reshape(count, -1), factors.reshape(count, -1)
+        )
+        return sums.transpose(2, 0, 1)
+
+    def _places(self, diameters_cm: Array) -> _Places:
+        """For diameters shaped (any, step)."""
         diameters_cm = self._warp(diameters_cm) if self._warp else diameters_cm
         own, share = self._bins.place(diameters_cm)
-        speed = self._speed_bin[:, None]
-        larger = self._flux_m2_yr[own + 1, speed]
-        flux = larger + share[..., None] * (self._flux_m2_yr[own, speed] - larger)
-        if self._cubics is not None:
-            levels = self._bins.levels
-            inner = np.minimum(own, len(levels) - 2)
-            along = (np.log(diameters_cm) - levels[inner])[..., None]
-            is_on_curve = (larger > 0) & (along >= 0)
-            along = along.clip(0, np.diff(levels)[inner, None])
-            curve = self._cubics[0][inner, speed]
-            for coefficients in self._cubics[1:]:
-                curve = curve * along + coefficients[inner, speed]
-            np.exp(curve, out=flux, where=is_on_curve)
-        smallest, largest = self._flux_m2_yr[0, speed], self._flux_m2_yr[-2, speed]
-        outside = (flux - smallest).clip(0) + np.minimum(flux, largest)
-        step_share = self._step_share[:, None, None]
-        return flux * step_share, outside * step_share
+        return _Places(own, share, np.log(diameters_cm) - self._bins.levels[own])
+
+    def _rows(self, sizes: Array, speed_bin: Array) -> Array:
+        """Rows of a table (size × speed bin, cell). `sizes` has one more axis, of terms."""
+        return sizes * self._flux_m2_yr.shape[1] + speed_bin[..., None]
+
+    def _whole_bins_m2_yr(self, places: _Places) -> Array:
+        """Shaped (any, step, cell), with each step given the flux of its whole bin of speed."""
+        own, share, along = places
+        speed_bin = np.broadcast_to(self._speed_bin, own.shape)
+        if self._cubics is None:
+            return self._on_shared_curve_m2_yr(own, share, speed_bin)
+        widths = np.diff(self._bins.levels)
+        inner = np.minimum(own, len(widths) - 1)
+        within = along.clip(0, widths[inner])
+        powers = np.stack([within * within * within, within * within, within, within**0], axis=-1)
+        terms = self._rows(inner[..., None] + len(widths) * np.arange(4), speed_bin)
+        flux = _sums_of_rows(self._cubics, terms, powers)
+        np.exp(flux, out=flux)
+        # No curve reaches below the smallest size, nor up to a size that a cell has nothing of.
+        is_off_curve = self._is_empty[own + 1, speed_bin]
+        is_off_curve[along < 0] = True
+        if (some := is_off_curve.any(axis=-1)).any():
+            shared = self._on_shared_curve_m2_yr(own[some], share[some], speed_bin[some])
+            flux[some] = np.where(is_off_curve[some], shared, flux[some])
+        return flux
+
+    def _on_shared_curve_m2_yr(self, own: Array, share: Array, speed_bin: Array) -> Array:
+        """Within its bin of size, each cell's flux falls as that of all the cells together does."""
+        edges = self._rows(np.stack([own, own + 1], axis=-1), speed_bin)
+        return _sums_of_rows(self._flux_m2_yr, edges, np.stack([share, 1 - share], axis=-1))
+
+    def _extrapolated_terms(self, places: _Places) -> tuple[Array, Array]:
+        """Rows of the flux and their factors, shaped (any, step, term), which add up to what is
+        counted of the particles below the smallest size and above the largest."""
+        own, share, _ = places
+        last = len(self._bins.levels) - 1
+        below = np.where(own == 0, share - 1, 0).clip(0)
+        factors = np.stack([below, -below, np.where(own == last, share, 1)], axis=-1)
+        return self._rows(np.broadcast_to([0, 1, last], factors.shape), self._speed_bin), factors
+
+
+def _sums_of_rows(table: Array, rows: Array, factors: Array) -> Array:
+    """`(table[rows] * factors[..., None]).sum(axis=-2)`, with all but the table's last axis taken
+    as one. A sparse product does that several times as fast."""
+    flat = table.reshape(-1, table.shape[-1])
+    starts = np.arange(0, rows.size + 1, rows.shape[-1])
+    picks = sparse.csr_array((factors.ravel(), rows.ravel(), starts), (len(starts) - 1, len(flat)))
+    return (picks @ flat).reshape(*rows.shape[:-1], flat.shape[1])
 
 
 def total_on_own_curves(edges_cm: Array, flux_m2_yr: Array, diameters_cm: Array) -> Array:
@@ -186,4 +280,4 @@ def _log_cubics(levels: Array, flux_m2_yr: Array) -> Array:
     for size in range(2, len(levels)):
         fall = (logs[size - 1] - logs[size - 2]) * widths[size - 1] / widths[size - 2]
         logs[size] = np.where(has_flux[size], logs[size], logs[size - 1] + fall)
-    return PchipInterpolator(levels, logs).c
+    return np.ascontiguousarray(PchipInterpolator(levels, logs).c)
