@@ -8,6 +8,7 @@ import os
 import statistics
 import sys
 import warnings
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -19,6 +20,20 @@ LAYERS = {"wall_cm": (0.05, 1), "bumpers_g_cm2": (0.05, 1), "spacing_cm": (10, 3
 CLOTHS = mm.ble.MultiShock(
     bumpers_g_cm2=0.2, spacing_cm=10, wall_cm=0.2, wall_material="Al 2219-T87"
 )
+
+
+def print_tracking_atlas():
+    """Both start with nothing traced."""
+    fixed = mm.load_study("smallsat")
+    parts = [replace(part, tracks_sun=True) if part.shadow_only else part for part in fixed.parts]
+    fixed_s, tracking_s = (
+        timed_s(partial(mm.trade.attitude_atlas, study))
+        for study in (fixed, replace(fixed, parts=parts))
+    )
+    print(
+        f"atlas of smallsat with arrays that track the Sun: {tracking_s:.1f} s, or "
+        f"{tracking_s / fixed_s:.1f} times that with fixed ones"
+    )
 
 
 def main():
@@ -47,6 +62,7 @@ def main():
         took_s = timed_s(work)
         is_met &= took_s < target_s
         print(f"{label:30}{took_s:6.2f} s, or {took_s / swap_s:4.0f} runs; target {target_s} s")
+    print_tracking_atlas()
     return 0 if is_met else 1
 
 
