@@ -33,7 +33,9 @@ BINNED = {
 }
 # Particles of 1 mm say where in a bin the impacts lie, or, if there are none, the smallest do.
 WEIGHING_DIAMETERS_CM, WEIGHTS = np.array([0.1, 1e-4]), np.array([1, 1e-20])
-EXACT_SPEED_STEP = 0.004  # relative
+# The narrower bins that show this: round an exact speed, as a share of it; across distributions of
+# speed; and of angle, for streams and for a diffuse sky.
+EXACT_SPEED_STEP, MOST_SPEED_STEPS = 0.004, 150
 STREAM_STEP_DEG, SKY_STEP_DEG = 0.2, 2.0
 
 
@@ -174,8 +176,10 @@ def _narrow_edges(encounters: list[Encounter], edges: Array, dim: str) -> Array:
     else:
         lows, highs = intervals = cube_bins.speed_intervals_km_s(encounters)
         steps = np.log(lows[lows == highs]) // EXACT_SPEED_STEP
+        ends = np.unique(intervals[:, lows < highs])
         more = np.append(
-            intervals[:, lows < highs], np.exp(EXACT_SPEED_STEP * np.append(steps, steps + 1))
+            ends[:: 1 + len(ends) // MOST_SPEED_STEPS],
+            np.exp(EXACT_SPEED_STEP * np.append(steps, steps + 1)),
         )
     return np.union1d(edges, more.round(6).clip(edges[0], edges[-1]))
 

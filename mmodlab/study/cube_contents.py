@@ -160,6 +160,11 @@ class CubeContents:
                     f"The cube's speeds run from {slowest:g} to {fastest:g} km/s, and an older "
                     "cube does not show whether others were cut off. If so, the risk is too low."
                 )
+            if self.consequences:
+                yield (
+                    "An older cube does not record what sees the sky. A region with no impacts "
+                    f"counts as hidden, and one that is partly hidden goes unnoticed. {MAKE_AGAIN}."
+                )
             return
         for dim, whole in json.loads(self.attributes["whole_sizes"]).items():
             if dim != "attitude" and self.sizes[dim] < whole:

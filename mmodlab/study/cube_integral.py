@@ -103,12 +103,17 @@ class CubeIntegral:
         at_points = [failing, failing * untested, failing * extrapolated, failing * broken]
         *measures, coarse, narrow = (WEIGHTS @ (WEIGHTS @ one) for one in at_points + size_errors)
         by_speed, by_angle = WEIGHTS @ failing, WEIGHTS @ failing.swapaxes(0, 1)
-        # The cube does not say whether the faster impacts in a cell are also the steeper ones.
-        twist = np.abs(failing[0, 0] + failing[2, 2] - failing[0, 2] - failing[2, 0]) / 24
-        bin_errors = [
-            twist + np.abs(own[1] - measures[0] if self._places[dim] else np.ptp(own, axis=0) / 2)
-            for dim, own in (("speed", by_speed), ("angle", by_angle))
-        ]
+        # Without its mean, a cell's impacts may all lie at one edge.
+        swings = np.ptp([by_speed, by_angle], axis=1) / 2
+        bin_errors = np.array(
+            [
+                np.abs(own[1] - WEIGHTS @ own) if self._places[dim] else swing
+                for dim, own, swing in zip(BINNED, (by_speed, by_angle), swings, strict=True)
+            ]
+        )
+        # Nor does the cube say whether a cell's faster impacts are also its steeper ones.
+        twist = np.abs(failing[0, 0] + failing[2, 2] - failing[0, 2] - failing[2, 0]) / 12
+        bin_errors += twist * (np.arange(2)[:, None] == swings.argmax(axis=0))
         return [*measures, *bin_errors, coarse, narrow]
 
     def _points(self, dim: str, bins: Array, cells: tuple[Any, ...]) -> Array:

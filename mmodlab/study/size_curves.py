@@ -7,6 +7,7 @@ from mmodlab.environment.distributions.binned_sizes import USUAL_SLOPE
 
 # On log-log axes, in natural logarithms.
 USUAL_CURVATURE = 1.0  # about the most that Grün's law has, for where two diameters cannot tell
+CORNER_RATIO = 4
 SLOPE_UNCERTAINTY = 1.0  # beyond the first and the last diameter
 NEVER_MM = 1e9  # stands for the infinite critical diameter of an impact that no size makes fail
 
@@ -33,8 +34,9 @@ class SizeCurves:
         if len(levels) > 2:
             bends = 2 * np.abs(np.diff(self._slopes)) / (levels[2:] - levels[:-2])
             bends = np.pad(bends, [(0, 0), (1, 1)], "edge")
-            # A bend at one end only is a corner of the law, and leaves the line beside it true.
-            self._curvatures = np.minimum(bends[:, :-1], bends[:, 1:])
+            least, most = np.sort([bends[:, :-1], bends[:, 1:]], axis=0)
+            # A far sharper bend at one end is a corner of the law, beside which the line is true.
+            self._curvatures = np.minimum(most, CORNER_RATIO * least)
 
     def at(self, log_diameters_mm: Array) -> tuple[Array, Array, Array]:
         """Read each curve at diameters of its own.
