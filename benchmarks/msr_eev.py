@@ -67,9 +67,10 @@ def measure_here():
     """Meant for a new process, in which nothing is imported or cached yet."""
     started = time.perf_counter()
     import mmodlab as mm
+    from mmodlab import load_study
 
     imported = time.perf_counter()
-    study = mm.load_study("msr_eev")
+    study = load_study("msr_eev")
     study.run()
     finished = time.perf_counter()
 
@@ -117,10 +118,10 @@ def main():
     print(f"{'plain method, tracing alone':<36}{plain_s:8.2f} s")
     is_met = median["peak_gb"] < 1
     for label, key, target in (
-        ("cold: load and run", "cold_s", 20),
+        ("cold: load and run", "cold_s", 35),
         ("cold: import, load and run", "cold_with_import_s", 20),
         ("load and run from the disk cache", "reopened_s", 20),
-        ("run after a BLE swap", "swap_s", 400),
+        ("run after a BLE swap", "swap_s", 2000),
     ):
         ratio = plain_s / median[key]
         is_met &= ratio >= target

@@ -21,6 +21,7 @@ from station import station_mesh
 
 POINTS = 2**16
 TARGET = 0.01
+LEAST_SHARE = 0.001  # of all failures, for a region to matter
 ATTITUDE_DEG = (17, 34, 51)
 RING_DEG = np.arange(-87.5, 90, 5)
 
@@ -75,7 +76,8 @@ def main():
         ("half ring", ring, half_ring),
     ):
         study = builders.study([builders.part(mesh)], model, builders.ABLATOR, [ATTITUDE_DEG])
-        ours = builders.by_region(study).sort_index().values
+        result = study.run().squeeze(drop=True).sortby("region")
+        ours, stated = result["failures"].values, result["sampling_error"].values
         first, second = (monte_carlo(mesh, directions_of, seed) for seed in (1, 2))
         theirs = (first + second) / 2
         is_lit = theirs > 0
@@ -89,7 +91,18 @@ def main():
             f"{theirs[is_lit][errors > TARGET].sum() / theirs.sum():.2%} of the failures. "
             f"The worst is {errors[worst]:.1%} off."
         )
-        is_met &= abs(total) < TARGET and errors.max() < TARGET
+        # The Monte Carlo's own noise is part of each difference.
+        sigmas = errors / np.hypot(stated[is_lit] / theirs[is_lit], 1.5 * np.median(abs(noise)))
+        print(
+            f"  Stated sampling error: median {np.median(stated[is_lit] / ours[is_lit]):.2%}. "
+            + ", ".join(f"{(sigmas < n).mean():.1%} are within {n}" for n in (1, 2, 3))
+            + " of it."
+        )
+        matters = theirs[is_lit] > LEAST_SHARE * theirs.sum()
+        print(f"  The worst of the {matters.sum()} that matter is {errors[matters].max():.2%} off.")
+        is_met &= (
+            abs(total) < TARGET and errors[matters].max() < TARGET and (sigmas < 2).mean() > 0.95
+        )
     return 0 if is_met else 1
 
 

@@ -49,7 +49,11 @@ def measure_here(spacecraft, shield_count, variant, folder):
     run_s, name = time.perf_counter() - started, next(iter(study.shields))
     swaps = [study.with_shield(name, station.whipple(0.6 + n / 10)) for n in range(5)]
     swap_s = statistics.median(timed_s(one.run) for one in swaps)
-    return {"run_s": run_s, "swap_s": swap_s, "peak_gb": peak_gb()}
+    measured = {"run_s": run_s, "swap_s": swap_s, "peak_gb": peak_gb()}
+    if variant == "contour":
+        first_s, *later_s = (timed_s(swap.contour) for swap in swaps)
+        measured |= {"first_s": first_s, "later_s": statistics.median(later_s), "all_gb": peak_gb()}
+    return measured
 
 
 def main():
@@ -68,6 +72,12 @@ def main():
 
         base = case("station, 10 shields", ELEMENTS, 10, "-", cache=folder)
         case("  from the disk cache", ELEMENTS, 10, "-", cache=folder, base=base)
+        drawn = case("  again, and then its contours", ELEMENTS, 10, "contour", base=base)
+        first, later = (drawn[key] / drawn["run_s"] for key in ("first_s", "later_s"))
+        print(
+            f"    first contour {drawn['first_s']:.1f} s, {first:.2f} runs (target 0.5); later ones "
+            f"{drawn['later_s']:.2f} s, {later:.3f} runs (target 1 s); {drawn['all_gb']:.2f} GB"
+        )
         whole = case("  one shield on every region", ELEMENTS, 1, "-", base=base)
         many = case("  500 shields", ELEMENTS, 500, "-", base=base)
         odd = case("  24 odd attitudes", ELEMENTS, 10, "odd", base=base)
@@ -85,6 +95,7 @@ def main():
         one["run_s"] < 30 and one["peak_gb"] < 2 and one["swap_s"] < 0.5
         for one in (base, whole, many, odd)
     )
+    is_met &= first <= 0.5 and drawn["later_s"] <= 1
     is_met &= large["times"] < 12 and large["peak_gb"] < 8
     return 0 if is_met and max(files["times"], small_files["times"]) < 3 else 1
 

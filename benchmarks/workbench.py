@@ -22,7 +22,7 @@ from msr_eev import plain_method_s
 import mmodlab as mm
 from mmodlab.ble.base import BLE
 from mmodlab.parameters import named_kinds
-from mmodlab.risk.encounter import _kept_failing_table
+from mmodlab.risk.penetrating_flux import _kept_shares
 
 REPEATS = 9
 SWAP_REPEATS = 5
@@ -81,7 +81,7 @@ async def swaps_s(app):
         runs = []
         for _ in range(SWAP_REPEATS):
             await timed(app, swap_to(app, "avcoat" if name == "sla561v" else "sla561v"))
-            _kept_failing_table.cache_clear()
+            _kept_shares.cache_clear()
             runs.append(await timed(app, swap_to(app, name)))
         times_s[name] = statistics.median(numbers_s for numbers_s, *_ in runs)
     return times_s

@@ -19,7 +19,7 @@ import mmodlab as mm
 from mmodlab import parallel
 from mmodlab.geometry.directions import sky_grid
 from mmodlab.geometry.tracers import TRACERS, chosen_tracer
-from mmodlab.risk.scene import scene_of
+from mmodlab.risk.visibility.scene import scene_of
 
 
 class Terminal(io.StringIO):

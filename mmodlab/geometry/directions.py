@@ -68,15 +68,6 @@ def enclosing_corners(directions: Array) -> tuple[Array, Array]:
     return corners, weights / weights.sum(axis=1, keepdims=True)
 
 
-@cache
-def grid_neighbours() -> sparse.csr_array:
-    """Weights (direction, direction) that average over each grid direction and those next to it."""
-    corners = _grid_triangles()[0]
-    pairs = (corners.repeat(3, axis=1).ravel(), np.tile(corners, 3).ravel())
-    shared = sparse.csr_array((np.ones(len(pairs[0])), pairs))
-    return sparse.csr_array(shared / shared.sum(axis=1)[:, None])
-
-
 def finer_sky(is_of_interest: Array, count: int) -> tuple[Array, Array]:
     """Directions and their shares of the sky: about `count` of them around the grid directions
     of interest, and one in each of the grid's other triangles."""

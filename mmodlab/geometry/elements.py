@@ -5,12 +5,15 @@ from functools import lru_cache
 
 import numpy as np
 from scipy import sparse
+from scipy.spatial import KDTree
 
 from mmodlab.arrays import Array, ranges
 from mmodlab.geometry.mesh import area_vectors, bisect, face_regions, halvings
+from mmodlab.geometry.samples import Samples
 from mmodlab.geometry.surface import PlacedMesh, distinct_triangles
 
 LEAST_PIECES_PER_REGION = 64
+NEAREST = 4  # samples, between which a small face's value is interpolated
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,23 +27,45 @@ class Elements:
     triangle_cuts: Array
     triangle_first_element: Array
 
-    def shares(self, faces: Array, cuts: Array) -> sparse.csr_array:
-        """The share (element, piece) of each piece of a surface that lies in each element.
+    def shares(
+        self, faces: Array, samples: Samples, is_kept: Array
+    ) -> tuple[sparse.csr_array, Array]:
+        """What turns the impacts on the kept samples into those on the elements; and each element's
+        area, less what another face covers. The samples' surface has only `faces`."""
+        sides = samples.sides
+        # Halving always goes the same way, so the finer of two divisions nests in the coarser.
+        triangle = np.flatnonzero(np.isin(self.triangle_face, faces))[sides["triangle"]]
+        finer_by = self.triangle_cuts[triangle] - sides["cuts"]
+        counts = 2 ** finer_by.clip(0)
+        first = self.triangle_first_element[triangle] + (sides["piece"] * 2.0**finer_by).astype(int)
+        cells = (sides["area_m2"] / counts).repeat(counts), ranges(first, counts)
+        in_element_m2 = sparse.csc_array(
+            (*cells, np.append(0, np.cumsum(counts))), (len(self.face), len(sides))
+        )
 
-        The surface has only `faces`, and its triangles are halved `cuts` times. Halving always
-        goes the same way, so the finer of two divisions nests in the coarser.
-        """
-        triangles = np.flatnonzero(np.isin(self.triangle_face, faces))
-        own_cuts = self.triangle_cuts[triangles]
-        finer_cuts = np.maximum(cuts, own_cuts)
-        counts = 2**finer_cuts
-        cell = ranges(np.zeros(len(counts), int), counts)
-        first_piece = np.cumsum(2**cuts) - 2**cuts
-        piece = first_piece.repeat(counts) + (cell >> (finer_cuts - cuts).repeat(counts))
-        element = self.triangle_first_element[triangles].repeat(counts)
-        element += cell >> (finer_cuts - own_cuts).repeat(counts)
-        shares = (2.0 ** (cuts - finer_cuts)).repeat(counts)
-        return sparse.csr_array((shares, (element, piece)), (len(self.face), (2**cuts).sum()))
+        is_back, bare = sides["is_back"], samples.is_bare.mean(axis=0)[sides["sample"]]
+        back_is_barer = np.bincount(triangle, np.where(is_back, bare, -bare)) > 0
+        bare_m2 = in_element_m2 @ (bare * (is_back == back_is_barer[triangle]))
+        return in_element_m2.tocsr() @ _interpolation_per_m2(samples, is_kept), bare_m2
+
+
+def _interpolation_per_m2(samples: Samples, is_kept: Array) -> sparse.csr_array:
+    """Shaped (side, kept sample). A side that is not a whole sample takes from the nearest few."""
+    sample, kept = samples.sides["sample"], np.flatnonzero(is_kept)
+    is_whole = (np.bincount(sample) == 1)[sample] & is_kept[sample]
+    # As a fourth coordinate, this keeps other regions, and faces that look another way, far off.
+    group = 100.0 * np.cumsum(~samples.follows_on)
+    tree = KDTree(np.column_stack([samples.origins[:, kept].mean(axis=0), group[kept]]))
+    points = np.column_stack([samples.sides["centre"], group[sample]])[~is_whole]
+    distances, nearest = tree.query(points, NEAREST + 1, distance_upper_bound=50, workers=-1)
+    weights = (1 / (distances[:, :-1] + 1e-12) - 1 / (1.001 * distances[:, -1:] + 2e-12)).clip(0)
+    weights /= weights.sum(axis=1, keepdims=True)
+    rows = np.append(np.flatnonzero(is_whole), np.flatnonzero(~is_whole).repeat(NEAREST))
+    columns = np.append(
+        (np.cumsum(is_kept) - 1)[sample[is_whole]], nearest[:, :-1].clip(max=len(kept) - 1)
+    )
+    per_m2 = np.append(np.ones(is_whole.sum()), weights) / samples.areas_m2[kept][columns]
+    return sparse.csr_array((per_m2, (rows, columns)), (len(sample), len(kept)))
 
 
 @lru_cache(maxsize=8)
@@ -48,18 +73,12 @@ def elements_of(placed: tuple[PlacedMesh, ...], piece_m2: float | None) -> Eleme
     """One element per face, or with large faces cut into pieces of about `piece_m2`."""
     columns = []
     face_count = region_count = 0
-    for one in placed:
-        vertices_m, corners, face = distinct_triangles(one.mesh)
-        columns.append(
-            (
-                one.place(one.mesh.vertices_m)[one.mesh.faces],
-                region_count + face_regions(one.mesh),
-                one.place(vertices_m)[corners],
-                face_count + face,
-            )
-        )
-        face_count += len(one.mesh.faces)
-        region_count += len(one.mesh.region_names)
+    for part in placed:
+        faces_m = part.place(part.mesh.vertices_m)[part.mesh.faces]
+        region, face = face_regions(part.mesh), distinct_triangles(part.mesh)[2]
+        columns.append((faces_m, region_count + region, part.triangles_m, face_count + face))
+        face_count += len(part.mesh.faces)
+        region_count += len(part.mesh.region_names)
     faces_m, region, triangles_m, triangle_face = map(np.concatenate, zip(*columns, strict=True))
 
     cuts = np.zeros(len(triangles_m), int)

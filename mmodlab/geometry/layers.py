@@ -1,57 +1,81 @@
 """Faces that lie too close together for rays to tell which one is hit."""
 
+from collections.abc import Iterator
+from dataclasses import dataclass
+
 import numpy as np
 from scipy.spatial import KDTree
 
 from mmodlab.arrays import Array
-from mmodlab.geometry.directions import unit_vectors
 from mmodlab.geometry.projection import crossings
-from mmodlab.geometry.surface import RAY_OFFSET, Surface
+from mmodlab.geometry.surface import OBLIQUE, PARALLEL_COSINE, Surface
 
-SAME_PLANE = RAY_OFFSET / 4
-ACROSS = unit_vectors(37.123, 33.789)  # in no plane that a model is likely to hold
-NEIGHBOURS = 24  # of a covered point, since a cover may be narrower than the pieces under it
+NEIGHBOURS = 48  # of a covered sample, since a cover may be narrower than the samples under it
 
 
-def covered_sides(points: Array, triangle: Array, piece: Array, surface: Surface) -> Array:
-    """Whether another face covers the front and back of each point, shaped (variant, sample, side).
+@dataclass(frozen=True, eq=False)
+class Layers:
+    surface: Surface
+    is_layered: Array  # by region: somewhere it lies against another face. Most never do.
 
-    Most models have no such faces. So the first variant, with one point of each `piece` that it
-    misses, decides where the others are tried: in the triangles near any point that is covered.
-    """
-    shape = points.shape[:2]
-    triangle, piece = (np.broadcast_to(one, shape).ravel() for one in (triangle, piece))
-    points, covered = points.reshape(-1, 3), np.zeros((len(piece), 2), bool)
-    first = np.full(piece.max() + 1, len(piece))
-    np.minimum.at(first, piece, np.arange(len(piece)))
-    is_tried = np.arange(len(piece)) < shape[1]
-    is_tried[first[first < len(piece)]] = True
-    covered[is_tried] = _covered(points[is_tried], triangle[is_tried], surface)
-    found = np.flatnonzero(covered[:, 0] | covered[:, 1])
-    if found.size:
-        tried, region = np.flatnonzero(is_tried), surface.region
-        tried = tried[np.isin(region[triangle[tried]], region[triangle[found]])]
-        _, nearby = KDTree(points[tried]).query(points[found], min(NEIGHBOURS, len(tried)))
-        is_layered = np.zeros(len(surface.region), bool)
-        is_layered[triangle[found]] = is_layered[triangle[tried[nearby]]] = True
-        if (is_left := is_layered[triangle] & ~is_tried).any():
-            covered[is_left] = _covered(points[is_left], triangle[is_left], surface)
-    return covered.reshape(*shape, 2)
+    @classmethod
+    def found_at(cls, surface: Surface, points: Array, triangle: Array) -> "Layers":
+        """From points that are spread over every region, each on its `triangle`."""
+        is_layered = np.zeros(surface.region_count, bool)
+        for point, other, *_ in cls(surface, ~is_layered)._contacts(points, triangle):
+            is_layered[surface.region[triangle[point]]] = is_layered[surface.region[other]] = True
+        return cls(surface, is_layered)
 
+    def is_covered(self, points: Array, triangle: Array, is_back: Array) -> Array:
+        """Whether another face lies on that side of each point. All are shaped (variant, sample).
 
-def _covered(points: Array, triangle: Array, surface: Surface) -> Array:
-    covered = np.zeros((len(points), 2), bool)
-    for point, other, distance in crossings(points, surface.triangles, ACROSS):
-        is_other = other != triangle[point]
-        point, other, distance = point[is_other], other[is_other], distance[is_other]
-        own = triangle[point]
-        normals = surface.normals[own]
-        # From the triangle's own plane: the float32 point lies a little off it.
-        crossing = points[point] + distance[:, None] * ACROSS
-        height = ((crossing - surface.triangles[own, 0]) * normals).sum(axis=1)
-        is_parallel = np.abs((normals * surface.normals[other]).sum(axis=1)) > 0.999
-        is_near = is_parallel & (np.abs(height) < 2 * RAY_OFFSET)
-        outranked = (np.abs(height) <= SAME_PLANE) & (surface.rank[other] > surface.rank[own])
-        covered[point[is_near & (outranked | (height > SAME_PLANE))], 0] = True
-        covered[point[is_near & (outranked | (height < -SAME_PLANE))], 1] = True
-    return covered
+        The other variants are tried only near where the first is covered.
+        """
+        covered = np.zeros(triangle.shape, bool)
+        covered[0] = self.outermost(points[0], triangle[0], is_back[0]) != triangle[0]
+        if covered.any():
+            region = self.surface.region[triangle[0]]
+            (alike,) = np.isin(region, region[covered[0]]).nonzero()
+            tree = KDTree(points[0, alike])
+            _, nearby = tree.query(points[0, covered[0]], min(NEIGHBOURS, len(alike)))
+            tried = np.s_[1:, alike[np.unique(nearby)]]
+            own = triangle[tried]
+            top = self.outermost(points[tried].reshape(-1, 3), own.ravel(), is_back[tried].ravel())
+            covered[tried] = top.reshape(own.shape) != own
+        return covered
+
+    def outermost(self, points: Array, triangle: Array, is_back: Array) -> Array:
+        """The triangle that takes the impacts on that side of each point: its own, or one on it."""
+        surface, top, same_plane = self.surface, triangle.copy(), self.surface.ray_offset / 4
+        for point, other, height, cosine in self._contacts(points, triangle):
+            height, cosine = np.where(is_back[point], -1, 1) * [height, cosine]
+            # The far skin of a closed foil faces the other way, and takes nothing from this side.
+            is_rival = surface.is_outer[other, (cosine < 0).astype(int)] & (height >= -same_plane)
+            outranks = surface.rank[other] > surface.rank[triangle[point]]
+            is_on_top = (height > same_plane) | is_rival & outranks
+            top[point[is_on_top]] = other[is_on_top]
+        return top
+
+    def _contacts(self, points: Array, triangle: Array) -> Iterator[tuple[Array, ...]]:
+        """Batches of a point, a triangle that lies against it, that one's height over the point's
+        own, and the cosine between their normals."""
+        surface, is_candidate = self.surface, self.is_layered[self.surface.region]
+        (tried,), (others,) = is_candidate[triangle].nonzero(), is_candidate.nonzero()
+        if not tried.size:
+            return
+        for point, other, distance in crossings(
+            points[tried], surface.triangles[others], OBLIQUE[0]
+        ):
+            is_other = others[other] != triangle[tried[point]]
+            point, other, distance = (
+                tried[point[is_other]],
+                others[other[is_other]],
+                distance[is_other],
+            )
+            normals = surface.normals[triangle[point]]
+            # From the triangle's own plane: a float32 point lies a little off it.
+            crossing = points[point] + distance[:, None] * OBLIQUE[0]
+            height = ((crossing - surface.triangles[triangle[point], 0]) * normals).sum(axis=1)
+            cosine = (normals * surface.normals[other]).sum(axis=1)
+            is_near = (np.abs(cosine) > PARALLEL_COSINE) & (np.abs(height) < 2 * surface.ray_offset)
+            yield point[is_near], other[is_near], height[is_near], cosine[is_near]

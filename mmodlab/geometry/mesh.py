@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from mmodlab.arrays import Array, ArrayData, read_only
+from mmodlab.arrays import Array, ArrayData, ranges, read_only
 from mmodlab.errors import InputError, located
 from mmodlab.memory import check_fits
 from mmodlab.parameters import as_list
@@ -108,21 +108,29 @@ def halvings(areas: Array, wanted_areas: Array) -> Array:
 
 def bisect(triangles: Array, cuts: Array) -> tuple[Array, Array]:
     """Halve each triangle across its longest edge, `cuts` times over. Also gives each parent."""
-    parent = np.arange(len(triangles))
-    finished = []
-    for cuts_made in range(cuts.max(initial=0) + 1):
-        is_finished = cuts[parent] == cuts_made
-        finished.append((triangles[is_finished], parent[is_finished]))
-        triangles, parent = triangles[~is_finished], parent[~is_finished].repeat(2)
-        edges = np.roll(triangles, -1, axis=1) - triangles
-        # The weights settle ties the same way wherever the model is and whatever its scale.
-        longest = ((edges**2).sum(axis=2) * [1, 1.0001, 1.0002]).argmax(axis=1)
-        start, end, apex = (triangles[np.arange(len(longest)), (longest + k) % 3] for k in range(3))
-        middle = (start + end) / 2
-        triangles = np.stack([apex, start, middle, end, apex, middle], axis=1).reshape(-1, 3, 3)
-    pieces, parent = map(np.concatenate, zip(*finished, strict=True))
-    order = np.argsort(parent, kind="stable")  # neighbouring rays trace faster
-    return pieces[order], parent[order]
+    counts = 2**cuts
+    firsts, pieces = np.cumsum(counts) - counts, np.empty((counts.sum(), 3, 3))
+    for count in np.unique(cuts).tolist():
+        (alike,) = (cuts == count).nonzero()
+        corners = np.ascontiguousarray(triangles[alike].transpose(1, 2, 0))
+        for _ in range(count):
+            corners = _halved(corners)
+        pieces[ranges(firsts[alike], counts[alike])] = corners.transpose(2, 0, 1)
+    return pieces, np.arange(len(cuts)).repeat(counts)
+
+
+def _halved(corners: Array) -> Array:
+    """Shaped (corner, axis, triangle), with the two halves of each triangle side by side."""
+    edges = corners[[1, 2, 0]] - corners
+    # The weights settle ties the same way wherever the model is and whatever its scale.
+    first, second, third = np.einsum("cat,cat->ct", edges, edges) * [[1], [1.0001], [1.0002]]
+    turned = np.where(second > first, corners[[1, 2, 0]], corners)
+    start, end, apex = np.where(third > np.maximum(first, second), corners[[2, 0, 1]], turned)
+    halves = np.empty((*corners.shape, 2))
+    halves[0, ..., 0] = halves[1, ..., 1] = apex
+    halves[1, ..., 0], halves[0, ..., 1] = start, end
+    halves[2, ..., 0] = halves[2, ..., 1] = (start + end) / 2
+    return halves.reshape(3, 3, -1)
 
 
 def _clean_vertices(values: Any) -> Array:

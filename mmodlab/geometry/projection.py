@@ -17,9 +17,13 @@ def crossings(
     points: Array, triangles: Array, direction: Array
 ) -> Iterator[tuple[Array, Array, Array]]:
     """Yield batches of (point number, triangle number, signed distance along `direction`)."""
-    across = np.cross(direction, np.eye(3)[np.abs(direction).argmin()])
+    # Rows then run along a long edge, or each point of a wire would meet all of its triangles.
+    some = triangles[:: 1 + len(triangles) // 64]
+    edges = np.concatenate([1e-12 * np.eye(3), (some - np.roll(some, 1, axis=1)).reshape(-1, 3)])
+    aside = np.cross(direction, edges)
+    across = aside[np.einsum("ea,ea->e", aside, aside).argmax()]
     across /= np.linalg.norm(across)
-    axes = (across, np.cross(direction, across), direction)
+    axes = (np.cross(direction, across), across, direction)
     # Written out, not as a matrix product: a shared vertex must round alike in every triangle,
     # or rays slip between them.
     x, y, z = points.T.astype(float)

@@ -1,119 +1,184 @@
-"""The points that rays leave from. Each stands for one side of a small piece of a face."""
+"""The points that rays leave from.
 
-import zlib
-from dataclasses import dataclass, replace
+The outer sides of the triangles are put in a row, with like ones together, and the row is cut into
+samples of about equal area: a large triangle gives many, and many small ones share one. Each
+variant draws its own point from every sample, by area, and takes the normal of the face there. So
+nothing is simplified, and the number of rays does not grow with the mesh.
+"""
+
+from dataclasses import dataclass
+from threading import Lock
 
 import numpy as np
+from cachetools import LRUCache, cached
 
-from mmodlab.arrays import Array
-from mmodlab.geometry.layers import covered_sides
+from mmodlab.arrays import Array, distinct_rows, ranges
+from mmodlab.geometry.layers import Layers
 from mmodlab.geometry.mesh import bisect, halvings
-from mmodlab.geometry.surface import RAY_OFFSET, Surface
+from mmodlab.geometry.surface import Surface
 
-MOST_VARIANTS, MOST_POINTS = 32, 1_000_000
+MOST_VARIANTS, FEW_SAMPLES = 32, 4_000  # more samples than that need fewer variants
 MOST_FOR_SMALL_REGIONS = 256_000
+SAMPLES_FOR_LAYERS = 16_000
+SPARING = 3  # a large region with many faces takes so many times fewer samples than its quota
 GOLDEN_RATIO = (np.sqrt(5) - 1) / 2
 EDGE_ON_COSINE = 1e-6  # below this, float32 cannot tell grazing from edge-on
+CELL_BITS = 14  # along each axis of Morton's curve
+# One side of one of the 2**cuts pieces of a triangle, and the sample that it belongs to.
+SIDE = np.dtype(
+    {
+        "names": ["triangle", "is_back", "cuts", "piece", "sample", "area_m2", "centre"],
+        "formats": ["i4", "?", "i1", "i4", "i4", "f8", "3f4"],
+    }
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Samples:
-    origins: Array  # (variant, sample, axis), float32, in the tracer's coordinates
+    origins: Array  # (variant, sample, axis), just off the surface, in the tracer's coordinates
+    normals: Array  # (variant, axis, sample)
     is_bare: Array  # (variant, sample): no other face lies on that point
-    normals: Array  # (variant or just one, axis, sample), float32
     areas_m2: Array
     region: Array
-    # Where the samples lie on the mesh. Empty if each stands for many faces: see thinning.py.
-    piece: Array
-    cuts: Array  # per triangle: how many times it was halved
-    piece_areas_m2: Array  # per piece: one side, less what another face covers
+    follows_on: Array  # the sample before it is of the same region, and faces about the same way
+    sides: Array  # where the samples lie on the mesh, as rows of SIDE
 
-    @property
-    def is_thinned(self) -> bool:
-        return not self.cuts.size
+    def cosines(self, directions: Array, variants: Array) -> Array:
+        """cos β, shaped (direction, sample), for particles that come from `directions`."""
+        # Not a matrix product: BLAS would start threads of its own inside ours.
+        return np.einsum("das,da->ds", self.normals[variants], directions.astype(np.float32))
 
-    def variant_for(self, direction: Array) -> int:
-        """Each direction takes a variant by lot, so that a sky tries many points in each piece."""
-        return zlib.crc32(direction.tobytes()) % len(self.origins)
-
-    def only(self, kept: Array) -> "Samples":
-        return replace(
-            self,
-            origins=self.origins.compress(kept, axis=1),
-            is_bare=self.is_bare.compress(kept, axis=1),
-            normals=self.normals.compress(kept, axis=2),
-            areas_m2=self.areas_m2[kept],
-            region=self.region[kept],
-            piece=self.piece if self.is_thinned else self.piece[kept],
+    def rays(self, directions: Array, variants: Array, is_cast: Array) -> tuple[Array, Array]:
+        """The origin and direction of a ray wherever `is_cast` (direction, sample) is true."""
+        counts = np.count_nonzero(is_cast, axis=1)
+        shifts = (variants - np.arange(len(variants))) * len(self.region)
+        origins = self.origins.reshape(-1, 3).take(
+            is_cast.ravel().nonzero()[0] + shifts.repeat(counts), 0
         )
+        return origins, directions.astype(origins.dtype).repeat(counts, axis=0)
 
-    def cosines(self, direction: Array) -> Array:
-        """cos β at each sample, for particles that come from `direction`."""
-        normals = self.normals[self.variant_for(direction) % len(self.normals)]
-        # Written out: BLAS would start threads of its own inside ours.
-        x, y, z = direction.astype(np.float32)
-        return np.minimum(normals[0] * x + normals[1] * y + normals[2] * z, 1)
+    def main_normals(self, is_chosen: Array) -> Array:
+        """Both ways along the normal of the largest sample of each chosen region."""
+        largest_first = np.argsort(-self.areas_m2, kind="stable")
+        regions, first = np.unique(self.region[largest_first], return_index=True)
+        normals = self.normals[0].T[largest_first[first[is_chosen[regions]]]].astype(float)
+        return distinct_rows(np.concatenate([normals, -normals]) + 0.0)[0]
 
 
 def region_quotas(surface: Surface, count: int) -> Array:
     """Each region's share of `count` by area. A small one gets more, to be accurate itself."""
     areas_m2, region_count = surface.region_areas_m2, surface.region_count
-    least = max(
-        count / max(32, region_count), min(count / 64, MOST_FOR_SMALL_REGIONS / region_count)
-    )
+    for_small_regions = min(5 * count, MOST_FOR_SMALL_REGIONS)
+    least = max(count / max(48, region_count), min(count / 64, for_small_regions / region_count))
     return np.maximum(count * areas_m2 / areas_m2.sum(), least) * (areas_m2 > 0)
 
 
-def variant_count(sample_count: int) -> int:
-    return min(max(MOST_POINTS // sample_count, 1), MOST_VARIANTS)
+@cached(  # the poses of a part that only casts shadow share their samples
+    LRUCache(70_000_000, lambda samples: sum(array.nbytes for array in vars(samples).values())),
+    key=lambda surface, quotas: (surface.assessed, surface.ray_offset, quotas.tobytes()),
+    lock=Lock(),
+)
+def samples_of(surface: Surface, quotas: Array) -> Samples:
+    return sample_surface(surface, surface.region, quotas)
 
 
-def sample_every_face(surface: Surface, quotas: Array) -> Samples:
-    """Pieces of about equal area, in each region that has a quota. None spans two triangles."""
-    wanted = np.flatnonzero(quotas[surface.region])
-    region = surface.region[wanted]
-    cuts = np.zeros(len(surface.region), int)
-    cuts[wanted] = halvings(
-        surface.areas_m2[wanted], surface.region_areas_m2[region] / quotas[region]
-    )
-    pieces, parent = bisect(surface.triangles[wanted], cuts[wanted])
-    triangle, points = wanted[parent], _scatter(pieces)
+@cached(LRUCache(1), key=lambda surface: (surface.assessed, surface.ray_offset), lock=Lock())
+def layers_of(surface: Surface) -> Layers:
+    quotas = region_quotas(surface, SAMPLES_FOR_LAYERS)
+    sides, corners, _ = _cut_into_samples(surface, surface.region, quotas)
+    firsts = np.flatnonzero(np.diff(sides["sample"], prepend=-1))
+    points = _points(corners, firsts, *np.random.default_rng(0).random((2, len(firsts))))
+    return Layers.found_at(surface, points, sides["triangle"][firsts])
 
-    is_bare = ~covered_sides(points, triangle, np.arange(len(triangle)), surface)
-    areas_m2 = surface.areas_m2[triangle] / 2.0 ** cuts[triangle]
-    numbers = np.flatnonzero(quotas[surface.region].repeat(2**cuts))  # among the whole surface's
-    bare_m2 = np.zeros((2**cuts).sum())
-    bare_m2[numbers] = areas_m2 * (is_bare[..., 0] | is_bare[..., 1]).mean(axis=0)
 
-    piece, is_back = np.nonzero(surface.is_outer[triangle] & is_bare.any(axis=0))
-    triangle = triangle[piece]
-    normals = (np.where(is_back[:, None], -1, 1) * surface.normals[triangle]).astype(np.float32)
+def sample_surface(surface: Surface, region: Array, quotas: Array) -> Samples:
+    """About `quotas` samples on one side of each region. `region` is given for each triangle."""
+    sides, corners, group = _cut_into_samples(surface, region, quotas)
+    side_m2 = sides["area_m2"].copy()
+    edges_m2 = np.append(0, np.cumsum(side_m2))
+    firsts = np.flatnonzero(np.diff(sides["sample"], prepend=-1))
+    lasts = np.append(firsts[1:], len(sides)) - 1
+    areas_m2 = np.add.reduceat(side_m2, firsts)
+
+    # A lattice with a random start, or a straight shadow would pass whole rows of points at once.
+    count = MOST_VARIANTS * min(np.sqrt(FEW_SAMPLES / len(firsts)), 1)
+    variants = np.arange(max(int(count), 1))[:, None]
+    starts = np.random.default_rng(0).random((2, len(firsts)))
+    along_m2 = edges_m2[firsts] + areas_m2 * _fraction(starts[0] + variants / len(variants))
+    side = np.tile(firsts, (len(variants), 1))
+    if (is_shared := lasts > firsts).any():
+        side[:, is_shared] = np.searchsorted(edges_m2, along_m2[:, is_shared]) - 1
+        side = side.clip(firsts, lasts)
+    area_shares = ((along_m2 - edges_m2[side]) / side_m2[side]).clip(0, 1)
+    points = _points(corners, side, area_shares, _fraction(starts[1] + variants * GOLDEN_RATIO))
+
+    triangle, is_back = sides["triangle"].copy(), sides["is_back"].copy()
+    side_normals = surface.normals[triangle] * np.where(is_back, -1, 1)[:, None]
+    normals = side_normals.astype(np.float32).take(side, axis=0)
     return Samples(
-        origins=points.take(piece, axis=1) + RAY_OFFSET * normals,
-        is_bare=is_bare.reshape(len(points), -1).take(2 * piece + is_back, axis=1),
-        normals=np.ascontiguousarray(normals.T)[None],
-        areas_m2=areas_m2[piece],
-        region=surface.region[triangle],
-        piece=numbers[piece],
-        cuts=cuts,
-        piece_areas_m2=bare_m2,
+        origins=points + surface.ray_offset * normals,
+        normals=np.ascontiguousarray(normals.transpose(0, 2, 1)),
+        is_bare=~layers_of(surface).is_covered(points, triangle[side], is_back[side]),
+        areas_m2=areas_m2,
+        region=region[triangle[firsts]],
+        follows_on=np.diff(group[firsts], prepend=-1) == 0,
+        sides=sides,
     )
 
 
-def _scatter(pieces: Array) -> Array:
-    """Points (variant, piece, axis), spread evenly over each piece from a seeded random start.
+def _cut_into_samples(surface: Surface, region: Array, quotas: Array) -> tuple[Array, Array, Array]:
+    """The row of sides, their corners (axis, corner, side), and their groups of like ones."""
+    triangle, is_back, group = _sorted_sides(surface, region, quotas > 0)
+    areas_m2, own = surface.areas_m2[triangle], region[triangle]
+    # A region's error follows its own count. So a large one has samples to spare, unless its faces
+    # are so large that a contour needs them cut.
+    is_fine = np.bincount(region, minlength=len(quotas)) > quotas / 4
+    quotas = np.where(is_fine, np.maximum(quotas / SPARING, quotas[quotas > 0].min()), quotas)
+    wanted_m2 = np.bincount(region, surface.areas_m2)[own] / quotas[own]
+    cuts = halvings(areas_m2, wanted_m2)
+    pieces, parent = bisect(surface.triangles[triangle], cuts)
 
-    Centres would not do: a straight shadow edge would pass whole rows of them at once.
-    """
-    count = variant_count(len(pieces))
-    starts = np.random.default_rng(0).random((2, len(pieces)), np.float32)
-    corners = np.ascontiguousarray(pieces.transpose(1, 2, 0), np.float32)
-    points = np.empty((count, len(pieces), 3), np.float32)
-    for variant in range(count):
-        steps = starts + np.array([[variant / count], [variant * GOLDEN_RATIO]], np.float32)
-        steps -= np.floor(steps)
-        u, v = np.abs(steps - (steps.sum(axis=0) > 1))  # folds the square onto the triangle
-        points[variant].T[:] = (
-            corners[0] + u * (corners[1] - corners[0]) + v * (corners[2] - corners[0])
-        )
+    fills = np.where(areas_m2 > 0.7 * wanted_m2, 1, areas_m2 / wanted_m2)[parent]
+    slots = np.floor(np.cumsum(fills) - fills + GOLDEN_RATIO)
+    is_first = (np.diff(slots, prepend=-1) > 0) | (np.diff(group[parent], prepend=-1) > 0)
+    sides = np.empty(len(parent), SIDE)
+    sides["triangle"], sides["is_back"], sides["cuts"] = (
+        triangle[parent],
+        is_back[parent],
+        cuts[parent],
+    )
+    sides["piece"], sides["sample"] = ranges(0 * cuts, 2**cuts), np.cumsum(is_first) - 1
+    sides["area_m2"], sides["centre"] = (
+        (areas_m2 / 2.0**cuts)[parent],
+        np.einsum("pca->pa", pieces) / 3,
+    )
+    return sides, np.ascontiguousarray(pieces.T, surface.ray_dtype), group[parent]
+
+
+def _sorted_sides(surface: Surface, region: Array, is_wanted: Array) -> tuple[Array, Array, Array]:
+    """The outer sides: by region, then by the axis that they face, then along Morton's curve."""
+    triangle, is_back = np.nonzero(surface.is_outer & is_wanted[region, None])
+    normals = surface.normals[triangle]
+    # The odd numbers settle ties the same way wherever the model is and whatever its scale.
+    axis = (np.abs(normals) * [1, 1.0001, 1.0002]).argmax(axis=1)
+    group = 6 * region[triangle] + 2 * axis + ((normals[np.arange(len(axis)), axis] < 0) ^ is_back)
+    centres = np.einsum("tca->at", surface.triangles[triangle]) / 3
+    cells = ((centres + 1) * (2 ** (CELL_BITS - 1) - GOLDEN_RATIO)).astype(int)
+    spaced = sum((np.arange(2**CELL_BITS) >> bit & 1) << 3 * bit for bit in range(CELL_BITS))
+    x, y, z = np.take(spaced, cells)
+    order = np.argsort(group << 3 * CELL_BITS | 4 * x + 2 * y + z, kind="stable")
+    return triangle[order], is_back[order].astype(bool), group[order]
+
+
+def _points(corners: Array, side: Array, area_shares: Array, turns: Array) -> Array:
+    """Even over each piece, from two even fractions."""
+    outwards, across = np.sqrt(area_shares, dtype=corners.dtype), turns.astype(corners.dtype)
+    points = np.empty((*side.shape, 3), corners.dtype)
+    for axis, values in enumerate(corners):
+        first, second, third = values.take(side, axis=1)
+        points[..., axis] = first + outwards * (second - first + across * (third - second))
     return points
+
+
+def _fraction(values: Array) -> Array:
+    return values - np.floor(values)

@@ -1,7 +1,7 @@
 """Placed meshes joined into one set of triangles, ready for rays."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -17,13 +17,19 @@ from mmodlab.geometry.mesh import (
     face_regions,
     split_into_triangles,
 )
+from mmodlab.geometry.projection import crossings
 from mmodlab.geometry.sides import closed_bodies
-from mmodlab.geometry.tracers import TRACERS, Tracer
+from mmodlab.geometry.tracers import TRACERS, PortableTracer, Tracer
 from mmodlab.parallel import map_on_all_cores
 
 SLIVER_SHARE = 1e-14  # of a mesh's area, below which a triangle has none
 # Rays start this far off the surface, in half-sizes of the model: 40 float32 steps or more.
 RAY_OFFSET = 5e-6
+FLOAT64_RAY_OFFSET = 1e-9
+NARROW = 40 * RAY_OFFSET  # the offset distorts the view from a groove or tube narrower than this
+PARALLEL_COSINE = 0.999
+# In no plane that a model is likely to hold.
+OBLIQUE = unit_vectors([37.123, 73, 131, 197, 251, 311], [33.789, 59, 17, 47, 11, 53])
 
 
 @dataclass(frozen=True)
@@ -37,6 +43,11 @@ class PlacedMesh:
         turn = Rotation.from_euler("xyz", self.rotation_deg, degrees=True).as_matrix()
         return np.einsum("ij,...j->...i", turn, points_m) + self.position_m
 
+    @property
+    def triangles_m(self) -> Array:
+        vertices_m, corners, _ = distinct_triangles(self.mesh)
+        return self.place(vertices_m)[corners]
+
 
 @dataclass(frozen=True, eq=False)
 class Surface:
@@ -46,78 +57,83 @@ class Surface:
     shadow are known to the tracer alone.
     """
 
+    assessed: tuple[PlacedMesh, ...]
+    centre_m: Array
+    half_size_m: float
     triangles: Array  # (triangle, corner, axis), within -1 to 1
     normals: Array
     areas_m2: Array
     region: Array
-    rank: Array  # where triangles lie in each other's plane and overlap, the highest is hit
-    inner_side: Array  # +1 or -1 for a side, relative to `normals`, that nothing can reach
     region_count: int
+    rank: Array  # where triangles lie in each other's plane and overlap, the highest is hit
+    is_outer: Array  # (triangle, front or back): the side does not face into a closed body
     tracer: Tracer
-    # For each of the tracer's triangles: its region, or else its shadowing mesh, numbered on.
-    owner: Array
-    owner_count: int
+    ray_offset: float = RAY_OFFSET
+    shadow_counts: tuple[int, ...] = ()  # of the tracer's further triangles, by shadowing mesh
 
     @cached_property
     def region_areas_m2(self) -> Array:
         return np.bincount(self.region, self.areas_m2, self.region_count)
 
-    @cached_property
-    def is_outer(self) -> Array:
-        """Shaped (triangle, front or back)."""
-        return self.inner_side[:, None] != [1, -1]
+    @property
+    def ray_dtype(self) -> type:
+        return np.float32 if self.ray_offset == RAY_OFFSET else np.float64
 
 
 def assemble(placed: Sequence[PlacedMesh], tracer_name: str) -> Surface:
     """Join meshes, of which at least one is assessed."""
-    is_quad = np.concatenate([one.mesh.faces[:, 2] != one.mesh.faces[:, 3] for one in placed])
+    is_quad = np.concatenate([part.mesh.faces[:, 2] != part.mesh.faces[:, 3] for part in placed])
     check_triangles_fit(len(is_quad) + int(is_quad.sum()))
-    columns: list[tuple[Array, ...]] = []
-    shadows_m = []
+    surface = _joined(tuple(part for part in placed if not part.shadow_only), tracer_name)
+    shadows = [
+        _cut_where_near((part.triangles_m - surface.centre_m) / surface.half_size_m)
+        for part in placed
+        if part.shadow_only
+    ]
+    if not shadows:
+        return surface
+    tracer = type(surface.tracer)(np.concatenate([surface.triangles, *shadows]))
+    return replace(surface, tracer=tracer, shadow_counts=tuple(map(len, shadows)))
+
+
+@lru_cache(maxsize=1)  # for the poses of a part that only casts shadow
+def _joined(assessed: tuple[PlacedMesh, ...], tracer_name: str) -> Surface:
+    columns = []
     face_count = region_count = body_count = 0
-    for one in placed:
-        vertices_m, corners, face = distinct_triangles(one.mesh)
-        triangles_m = one.place(vertices_m)[corners]
-        if one.shadow_only:
-            shadows_m.append(triangles_m)
-            continue
-        inner_side, body = _bodies(one.mesh)
-        region = region_count + face_regions(one.mesh)[face]
+    for part in assessed:
+        face, (inner_side, body) = distinct_triangles(part.mesh)[2], _bodies(part.mesh)
+        region = region_count + face_regions(part.mesh)[face]
         # Later meshes outrank earlier ones; within a mesh, earlier faces outrank later ones.
-        rank = face_count + len(one.mesh.faces) - face
-        columns.append((triangles_m, region, rank, inner_side, body_count + body))
-        face_count += len(one.mesh.faces)
-        region_count += len(one.mesh.region_names)
+        rank = face_count + len(part.mesh.faces) - face
+        columns.append((part.triangles_m, region, rank, inner_side, body_count + body))
+        face_count += len(part.mesh.faces)
+        region_count += len(part.mesh.region_names)
         body_count += body.max() + 1
     triangles_m, region, rank, inner_side, body = map(np.concatenate, zip(*columns, strict=True))
 
     low_m, high_m = triangles_m.min(axis=(0, 1)), triangles_m.max(axis=(0, 1))
     centre_m, half_size_m = (low_m + high_m) / 2, (high_m - low_m).max() / 2
     triangles = (triangles_m - centre_m) / half_size_m
-    shadows = [_cut_where_near((one_m - centre_m) / half_size_m) for one_m in shadows_m]
-    tracer = TRACERS[tracer_name](np.concatenate([triangles, *shadows]))
-
+    tracer, exact_tracer = TRACERS[tracer_name](triangles), PortableTracer(triangles)
     vectors_m2 = area_vectors(triangles_m)
     areas_m2 = np.linalg.norm(vectors_m2, axis=1)
     normals = vectors_m2 / areas_m2[:, None]
-    leaks = _sees_sky(triangles.mean(axis=1), inner_side[:, None] * normals, tracer)
+
+    # A body that is flat, or passes through itself, shows some of its inner sides to the sky.
+    # So does a wire that the usual offset steps through, but not to the second, exact probe.
+    centres, inwards = triangles.mean(axis=1), inner_side[:, None] * normals
+    leaks = _seeing_sky(centres + RAY_OFFSET * inwards, inwards, tracer)
+    origins = centres[leaks] + FLOAT64_RAY_OFFSET * inwards[leaks]
+    leaks = leaks[_seeing_sky(origins, inwards[leaks], exact_tracer)]
     inner_side[np.isin(body, body[leaks])] = 0
     # A sheet in the plane of a closed body's face lies on the outside of it.
     rank += face_count * (inner_side == 0)
-    owner_count = region_count + len(shadows)
-    owner = np.append(region, np.arange(region_count, owner_count).repeat(list(map(len, shadows))))
-    return Surface(
-        triangles,
-        normals,
-        areas_m2,
-        region,
-        rank,
-        inner_side,
-        region_count,
-        tracer,
-        owner,
-        owner_count,
-    )
+    is_outer = inner_side[:, None] != [1, -1]
+    arrays = triangles, normals, areas_m2, region, region_count, rank, is_outer
+    surface = Surface(assessed, centre_m, half_size_m, *arrays, tracer)
+    if _has_narrow_grooves(surface):
+        return replace(surface, tracer=exact_tracer, ray_offset=FLOAT64_RAY_OFFSET)
+    return surface
 
 
 @lru_cache(maxsize=2048)
@@ -169,16 +185,35 @@ def _cut_where_near(shadows: Array) -> Array:
     return np.concatenate(finished)
 
 
-def _sees_sky(centres: Array, inward_normals: Array, tracer: Tracer) -> Array:
-    """Probe the inner sides: a body that is flat, or passes through itself, shows some of them."""
-    origins = (centres + RAY_OFFSET * inward_normals).astype(np.float32)
-    sees_sky = np.zeros(len(centres), bool)
-    oblique = unit_vectors([13, 73, 131, 197, 251, 311], [11, 53, 17, 47, 23, 59])
+def _seeing_sky(origins: Array, normals: Array, tracer: Tracer) -> Array:
+    """The numbers of the points from which any of a few rays escapes."""
 
     def probe(direction: Array) -> Array:
-        facing = np.flatnonzero(np.einsum("ij,j", inward_normals, direction) > 0.1)
+        facing = np.flatnonzero(np.einsum("ij,j", normals, direction) > 0.1)
         return facing[~tracer.blocked(origins.take(facing, axis=0), direction)]
 
-    for seeing in map_on_all_cores(probe, [*oblique, *-oblique], "Checking closed bodies"):
-        sees_sky[seeing] = True
-    return sees_sky
+    seeing = map_on_all_cores(probe, [*OBLIQUE, *-OBLIQUE], "Checking closed bodies")
+    return np.unique(np.concatenate(list(seeing)))
+
+
+def _has_narrow_grooves(surface: Surface) -> bool:
+    """Whether much of a notable region faces other faces from too near for float32 rays, as the
+    inside of a long open tube does. Parallel faces are left to `layers.py`."""
+    edges = surface.triangles - np.roll(surface.triangles, 1, axis=1)
+    longest = np.sqrt(np.einsum("tca,tca->ct", edges, edges).max(axis=0))
+    is_narrow = 2 * surface.areas_m2 / surface.half_size_m**2 < NARROW * longest
+
+    def is_much(triangles: Array) -> Array:
+        areas_m2, whole_m2 = surface.areas_m2, surface.region_areas_m2
+        own_m2 = np.bincount(surface.region[triangles], areas_m2[triangles], len(whole_m2))
+        return (own_m2 > 0.2 * whole_m2) & (whole_m2 > 1e-3 * whole_m2.sum())
+
+    (tried,) = (is_narrow & is_much(is_narrow)[surface.region]).nonzero()
+    is_groove, centres = np.zeros(len(is_narrow), bool), surface.triangles[tried].mean(axis=1)
+    for direction in OBLIQUE[::2] if tried.size else ():
+        for point, other, distance in crossings(centres, surface.triangles, direction):
+            own, normals = tried[point], surface.normals[tried[point]]
+            is_seen = surface.is_outer[own, (distance * (normals @ direction) < 0).astype(int)]
+            is_askew = np.abs((normals * surface.normals[other]).sum(axis=1)) < PARALLEL_COSINE
+            is_groove[own[is_seen & is_askew & (np.abs(distance) < NARROW)]] = True
+    return bool(is_much(is_groove).any())

@@ -1,8 +1,10 @@
 """Two ray tracers with one answer: Embree, and a portable one for where Embree has no wheel."""
 
 import os
+from collections.abc import Iterator
 from functools import cache
 from importlib.util import find_spec
+from itertools import pairwise
 from typing import Protocol
 
 import numpy as np
@@ -14,14 +16,20 @@ from mmodlab.parameters import clean_choice
 
 
 class Tracer(Protocol):
-    def blocked(self, origins: Array, direction: Array) -> Array:
-        """Whether the ray from each float32 origin along the unit `direction` meets a triangle."""
+    """Rays have one unit direction for all, or one each, with equal ones together."""
 
-    def outermost(self, origins: Array, direction: Array) -> Array:
-        """The number of the last triangle that each such ray meets, or -1 if it meets none."""
+    def __init__(self, triangles: Array) -> None: ...
+
+    def blocked(self, origins: Array, directions: Array) -> Array:
+        """Whether each ray meets a triangle."""
+
+    def outermost(self, origins: Array, directions: Array) -> Array:
+        """The number of the last triangle that each ray meets, or -1 if it meets none."""
 
 
 class EmbreeTracer:
+    """Works in float32."""
+
     def __init__(self, triangles: Array) -> None:
         from embreex.mesh_construction import TriangleMesh
         from embreex.rtcore_scene import EmbreeScene
@@ -29,51 +37,60 @@ class EmbreeTracer:
         # Robust mode stops rays from slipping through the edge between two triangles.
         self._scene = EmbreeScene(robust=True)
         TriangleMesh(self._scene, triangles.astype(np.float32))
-        self._radius = np.linalg.norm(triangles, axis=-1).max()
+        self._radius = np.sqrt(np.einsum("tca,tca->tc", triangles, triangles).max())
         # The first ray builds the scene, and threads must not race to do that.
-        self.blocked(np.zeros((1, 3), np.float32), np.array([1.0, 0, 0]))
+        self.blocked(np.zeros((1, 3)), np.array([1.0, 0, 0]))
 
-    def blocked(self, origins: Array, direction: Array) -> Array:
-        directions = np.broadcast_to(direction.astype(np.float32), origins.shape)
-        return self._scene.run(origins, directions, query="OCCLUDED") != -1
+    def blocked(self, origins: Array, directions: Array) -> Array:
+        return self._run(origins, directions, "OCCLUDED") != -1
 
-    def outermost(self, origins: Array, direction: Array) -> Array:
-        triangle, is_blocked = np.full(len(origins), -1), self.blocked(origins, direction)
-        outside = (origins[is_blocked] + 2.1 * self._radius * direction).astype(np.float32)
-        inwards = np.broadcast_to(-direction.astype(np.float32), outside.shape)
-        first = self._scene.run(outside, inwards)
+    def outermost(self, origins: Array, directions: Array) -> Array:
+        triangle, is_blocked = np.full(len(origins), -1), self.blocked(origins, directions)
+        origins, directions = (
+            rays[is_blocked] for rays in np.broadcast_arrays(origins, directions)
+        )
+        first = self._run(origins + (2 + 2 * self._radius) * directions, -directions, "INTERSECT")
         # The way back may miss an edge that the way out only grazed.
-        nearest = self._scene.run(origins[is_blocked][first < 0], -inwards[first < 0])
-        first[first < 0] = nearest
+        first[first < 0] = self._run(origins[first < 0], directions[first < 0], "INTERSECT")
         triangle[is_blocked] = first
         return triangle
 
+    def _run(self, origins: Array, directions: Array, query: str) -> Array:
+        directions = np.broadcast_to(directions.astype(np.float32, copy=False), origins.shape)
+        return self._scene.run(origins.astype(np.float32, copy=False), directions, query=query)
+
 
 class PortableTracer:
-    def __init__(self, triangles: Array) -> None:
-        self._triangles = np.asfortranarray(triangles)
+    """Works in float64."""
 
-    def blocked(self, origins: Array, direction: Array) -> Array:
+    def __init__(self, triangles: Array) -> None:
+        self._triangles = triangles
+
+    def blocked(self, origins: Array, directions: Array) -> Array:
         blocked = np.zeros(len(origins), bool)
-        if len(origins):
-            for origin, _, distance in crossings(origins, self._triangles, direction):
-                blocked[origin[distance > 0]] = True
+        for ray, _, distance in self._crossings(origins, directions):
+            blocked[ray[distance > 0]] = True
         return blocked
 
-    def outermost(self, origins: Array, direction: Array) -> Array:
+    def outermost(self, origins: Array, directions: Array) -> Array:
         outermost, farthest = np.full(len(origins), -1), np.zeros(len(origins))
-        if len(origins):
-            for origin, triangle, distance in crossings(origins, self._triangles, direction):
-                np.maximum.at(farthest, origin, distance)
-                is_last = (distance > 0) & (distance == farthest[origin])
-                outermost[origin[is_last]] = triangle[is_last]
+        for ray, triangle, distance in self._crossings(origins, directions):
+            np.maximum.at(farthest, ray, distance)
+            is_last = (distance > 0) & (distance == farthest[ray])
+            outermost[ray[is_last]] = triangle[is_last]
         return outermost
 
+    def _crossings(self, origins: Array, directions: Array) -> Iterator[tuple[Array, Array, Array]]:
+        directions = np.broadcast_to(directions, origins.shape)
+        starts = np.flatnonzero(np.diff(directions, axis=0, prepend=[[0, 0, 0]]).any(axis=1))
+        triangles = np.asfortranarray(self._triangles) if starts.size else self._triangles
+        for start, end in pairwise([*starts, len(origins)]):
+            direction = directions[start].astype(float)
+            for ray, triangle, distance in crossings(origins[start:end], triangles, direction):
+                yield start + ray, triangle, distance
 
-TRACERS: dict[str, type[EmbreeTracer | PortableTracer]] = {
-    "embree": EmbreeTracer,
-    "portable": PortableTracer,
-}
+
+TRACERS: dict[str, type[Tracer]] = {"embree": EmbreeTracer, "portable": PortableTracer}
 
 
 def chosen_tracer() -> str:

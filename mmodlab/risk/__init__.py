@@ -1,1 +1,1 @@
-"""The flux cube, failures and contours."""
+"""Visibility, penetrating flux, the one integral of the two, and the verdict on its result."""

@@ -6,7 +6,7 @@ import xarray as xr
 
 from mmodlab.arrays import Array
 from mmodlab.errors import InputError, unknown
-from mmodlab.risk.encounter import MEASURES
+from mmodlab.risk.penetrating_flux import MEASURES
 
 LABELS = ("phase", "attitude", "population", "region", "shield", "part")
 

@@ -19,11 +19,12 @@ from mmodlab.risk.blind_spots import (
     other_warnings,
     region_names,
 )
-from mmodlab.risk.encounter import MEASURES
+from mmodlab.risk.penetrating_flux import MEASURES
 from mmodlab.risk.tables import checked_failures, failures_along
 from mmodlab.summary import Summary
 
 LEAST_SHARE = 0.0005  # of the failures, for an extrapolation to be mentioned
+NOTABLE_SAMPLING_SHARE = 0.01
 OWN_SHIELDS = "the regions' own shields"  # what `requirement` is on, beside the classes
 
 
@@ -104,6 +105,7 @@ class Verdict(Summary):
     consequences: Mapping[str, ClassVerdict]
     warnings: tuple[str, ...]
     model_notes: tuple[str, ...]
+    _sampling_share: float  # of the failures: an upper bound on their standard deviation
     _unhit_mass_kg: float  # such as inner faces, which may be no shield at all
     _blind_spots: BlindSpots  # of the regions' own shields
 
@@ -180,6 +182,9 @@ class Verdict(Summary):
         ):
             if share >= LEAST_SHARE:
                 lines.append(("Extrapolated", f"{100 * share:.1f} % of failures {reason}"))
+        if self._sampling_share >= NOTABLE_SAMPLING_SHARE:
+            error = f"up to {100 * self._sampling_share:.1f} % of failures (one standard deviation)"
+            lines.append(("Sampling error", error))
         lines += [("Warning", one) for one in self._other_warnings()]
         lines += [("Model", one) for one in self.model_notes]
         if self.not_assessed:
@@ -272,6 +277,7 @@ def verdict(result: xr.Dataset) -> Verdict:
         consequences=classes,
         warnings=(*other_warnings(result), *(line for one in spots for line in one.warnings)),
         model_notes=tuple(result.attrs.get("model_notes", "").splitlines()),
+        _sampling_share=_summed(result, "sampling_error") / (total or 1),
         _unhit_mass_kg=_unhit_mass_kg(result),
         _blind_spots=own_spots,
     )

@@ -91,7 +91,9 @@ def cube_array(
     phases, attitudes, _, regions = layout.shape
     shape, encounters = (phases, attitudes, len(populations.names), regions), populations.encounters
     edges = {"speed": speed_edges_km_s, "angle": angle_edges_deg}
-    rates = impact_rates(encounters, shape, speed_edges_km_s, angle_edges_deg, diameters_mm / 10)
+    rates = impact_rates(
+        encounters, shape, speed_edges_km_s, angle_edges_deg, diameters_mm / 10, _is_smoothed(edges)
+    )
     totals = rates.sum(axis=(4, 5))
     coordinates = _case_coordinates(layout) | _population_coordinates(layout, populations)
     for dim, (long_name, suffix, units) in BINNED.items():
@@ -114,6 +116,11 @@ def cube_array(
     attributes = {"units": "1/yr", "long_name": "impacts per year", **provenance(layout)}
     attributes["whole_sizes"] = json.dumps(dict(zip(CASE_DIMS, shape, strict=True)))
     return xr.DataArray(rates, coordinates, CUBE_DIMS, "impacts_per_yr", attributes)
+
+
+def _is_smoothed(edges: dict[str, Array]) -> bool:
+    """Wide bins of angle are for looking at. Narrow ones must give the failures of a run."""
+    return bool(np.diff(edges["angle"]).min() > 9)
 
 
 def _population_coordinates(layout: Layout, populations: Populations) -> dict[str, xr.Variable]:
@@ -154,7 +161,9 @@ def _places_in_bins(
         for group in by_kind.values():
             narrow = _narrow_edges(group, edges[dim], dim)
             speeds, angles = (edges | {dim: narrow}).values()
-            rates = impact_rates(group, one_phase, speeds, angles, WEIGHING_DIAMETERS_CM)
+            rates = impact_rates(
+                group, one_phase, speeds, angles, WEIGHING_DIAMETERS_CM, _is_smoothed(edges)
+            )
             rates = np.tensordot(rates, WEIGHTS, 1)
             middles, to_bins = (
                 (narrow[:-1] + narrow[1:]) / 2,

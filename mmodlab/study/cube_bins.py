@@ -9,6 +9,7 @@ import numpy as np
 from mmodlab.arrays import Array
 from mmodlab.errors import InputError, located
 from mmodlab.parameters import Range
+from mmodlab.risk import cube
 from mmodlab.risk.encounter import Encounter
 from mmodlab.study.size_curves import SizeCurves
 
@@ -23,11 +24,8 @@ FLUX_TOLERANCE, EXTRAPOLATED_SHARE_TOLERANCE = 0.04, 0.3
 
 def speed_intervals_km_s(encounters: Sequence[Encounter]) -> Array:
     """The lowest and the highest speed of each of their steps of speed, shaped (2, step)."""
-    intervals = [
-        one.component.speeds_km_s + np.outer([-0.5, 0.5], one.component.speed_widths_km_s)
-        for one in encounters
-    ]
-    return np.hstack([np.empty((2, 0)), *intervals]).round(9)
+    intervals = [cube.speed_intervals_km_s(encounter.component) for encounter in encounters]
+    return np.hstack([np.empty((2, 0)), *intervals])
 
 
 def speed_edges(given: Any, encounters: Sequence[Encounter]) -> Array:

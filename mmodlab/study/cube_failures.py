@@ -12,7 +12,7 @@ import xarray as xr
 from mmodlab.arrays import Array
 from mmodlab.errors import InputError, listed, located, warn
 from mmodlab.formats.text import toml
-from mmodlab.risk.encounter import MEASURES
+from mmodlab.risk.penetrating_flux import MEASURES
 from mmodlab.study.cube_contents import CubeContents
 from mmodlab.study.cube_integral import ERROR_CAUSES, CubeIntegral
 from mmodlab.study.definition import _clean_shields

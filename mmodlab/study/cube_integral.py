@@ -9,7 +9,7 @@ from scipy.ndimage import map_coordinates
 
 from mmodlab.arrays import Array
 from mmodlab.risk.critical_diameter import ballistic_limit
-from mmodlab.risk.encounter import MEASURES
+from mmodlab.risk.penetrating_flux import MEASURES
 from mmodlab.study.cube import BINNED
 from mmodlab.study.cube_contents import CubeContents
 from mmodlab.study.size_curves import NEVER_MM, SizeCurves

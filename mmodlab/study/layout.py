@@ -17,7 +17,7 @@ from mmodlab.orbits.attitude import Attitude
 from mmodlab.orbits.flight import Flight, Pose
 from mmodlab.orbits.tracking import Tracker
 from mmodlab.risk.encounter import Encounter
-from mmodlab.risk.scene import Scene, scene_of, scene_of_pose
+from mmodlab.risk.visibility.scene import Scene, scene_of, scene_of_pose
 from mmodlab.study.definition import Definition, named, parts_present
 from mmodlab.study.disk_cache import DISK_CACHE
 from mmodlab.study.part import Part

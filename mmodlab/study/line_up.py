@@ -15,7 +15,8 @@ from mmodlab.arrays import Array
 from mmodlab.environment.component import Component
 from mmodlab.geometry.sky_view import DIRECTIONS, SKY, SkyView
 from mmodlab.orbits.attitude import Attitude, to_model_frame
-from mmodlab.risk.encounter import Encounter, flux_and_speeds
+from mmodlab.risk.encounter import Encounter
+from mmodlab.risk.penetrating_flux import flux_and_speeds
 from mmodlab.study.definition import parts_present
 from mmodlab.study.layout import Layout
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from mmodlab.arrays import Array
@@ -13,15 +14,18 @@ from mmodlab.geometry.elements import Elements
 from mmodlab.geometry.surface import region_areas_m2
 from mmodlab.risk.blind_spots import blind_spot_warnings
 from mmodlab.risk.contour import ElementTotals
-from mmodlab.risk.encounter import MEASURES
+from mmodlab.risk.penetrating_flux import MEASURES
 from mmodlab.study.coverage import Coverage, coverage_of
 from mmodlab.study.layout import Layout
 from mmodlab.study.part import Part
 from mmodlab.study.provenance import provenance
+from mmodlab.study.sampling_warnings import sampling_warnings
 
 CASE_DIMS = ("phase", "attitude", "population", "region")
 COVERAGE_DIMS = ("phase", "region")
 KG_M2_PER_G_CM2 = 10
+# A result from a cube lacks the last.
+ROWS = MEASURES | {"sampling_error": "standard deviation of the failures, from the rays' sampling"}
 
 
 def variable(
@@ -62,65 +66,14 @@ def _case_coordinates(layout: Layout) -> dict[str, xr.Variable]:
 
 
 def failures_dataset(layout: Layout, failures: Array, by_class: dict[str, Array]) -> xr.Dataset:
-    variables = {
-        name: variable(CASE_DIMS, values, long_name)
-        for (name, long_name), values in zip(MEASURES.items(), failures, strict=True)
-    }
-    by_limit = np.array([one[0] for one in (failures, *by_class.values())])
+    by_limit = np.array([rows[0] for rows in (failures, *by_class.values())])
     coverage = coverage_of(layout, by_limit.mean(axis=2))
-    variables |= _coverage_variables(coverage)
-    coordinates = _case_coordinates(layout)
-    for dim, other_axis in (("phase", 1), ("region", 0)):
-        coordinates[f"{dim}_assessed"].values = coverage.is_assessed.any(axis=other_axis)
-    coordinates["hidden_by"] = variable(COVERAGE_DIMS, coverage.hidden_by, "what hides its sky")
-    by_shield = {name: areal_density_g_cm2(ble) for name, ble in layout.study.shields.items()}
-    masses_g_cm2 = [by_shield[name] for name in layout.region_shields]
-    areas_m2 = coordinates["area_m2"].values
-    masses_kg = KG_M2_PER_G_CM2 * np.array([one or 0.0 for one in masses_g_cm2]) * areas_m2
-    variables["shield_mass_kg"] = variable("region", masses_kg, "shield mass, where known", "kg")
-    # Not a flag, which a sum over regions would drop while it kept the incomplete mass.
-    variables["area_without_mass_m2"] = variable(
-        "region", areas_m2 * [one is None for one in masses_g_cm2], "area of unknown mass", "m2"
-    )
-    if allowed := layout.study.consequences:
-        coordinates["consequence"] = variable("consequence", list(allowed), "class of consequence")
-        coordinates["consequence_requirement"] = variable(
-            "consequence", list(allowed.values()), "allowed probability"
-        )
-        by_measure = np.stack(list(by_class.values()), axis=1)
-        for (name, long_name), values in zip(MEASURES.items(), by_measure, strict=True):
-            variables[f"consequence_{name}"] = variable(
-                ("consequence", *CASE_DIMS), values, f"{long_name}, in each class"
-            )
-        counts = np.array([list(map(len, layout.failing_shields(name))) for name in allowed])
-        # Not a flag, so that it follows a selection or a sum.
-        variables["consequence_modes"] = variable(
-            ("consequence", *COVERAGE_DIMS),
-            counts[:, None] * coverage.is_assessed,
-            "failure modes assessed",
-        )
-    result = xr.Dataset(variables, coordinates, provenance(layout))
-    if coverage.is_unassessed.any() or coverage.is_understated.any():
-        kept = result.attrs.get("warnings", "").splitlines()
-        result.attrs["warnings"] = "\n".join([*kept, *blind_spot_warnings(result)])
-    return result
-
-
-def _coverage_variables(coverage: Coverage) -> dict[str, xr.Variable]:
-    """Counts, not flags, so that they follow a selection or a sum."""
-    assessed = coverage.is_assessed.astype(int)
-    variables = {"assessed_regions": variable(COVERAGE_DIMS, assessed, "regions that see the sky")}
-    for name, flags, long_name in (
-        ("unassessed", coverage.is_unassessed, "regions that the limit needs and that see no sky"),
-        ("understated", coverage.is_understated, "regions mostly behind walls that may be pierced"),
-    ):
-        own, by_class = flags[0].astype(int), flags[1:].astype(int)
-        variables[f"{name}_regions"] = variable(COVERAGE_DIMS, own, long_name)
-        if len(by_class):
-            variables[f"consequence_{name}_regions"] = variable(
-                ("consequence", *COVERAGE_DIMS), by_class, f"{long_name}, in each class"
-            )
-    return variables
+    classes = {
+        name: ClassResult(allowed, layout.failing_shields(name), by_class[name])
+        for name, allowed in (layout.study.consequences or {}).items()
+    }
+    labels = _case_coordinates(layout), provenance(layout)
+    return result_dataset(*labels, layout.study.shields, failures, classes, coverage)
 
 
 class ClassResult(NamedTuple):
@@ -142,11 +95,13 @@ def result_dataset(
     """Assemble a result from plain data, which may come from a run or from a cube."""
     variables = {
         name: variable(CASE_DIMS, values, long_name)
-        for (name, long_name), values in zip(MEASURES.items(), failures, strict=True)
+        for (name, long_name), values in zip(ROWS.items(), failures, strict=False)
     }
     variables |= _coverage_variables(coverage)
     for dim, other_axis in (("phase", 1), ("region", 0)):
-        coordinates[f"{dim}_assessed"].values = coverage.is_assessed.any(axis=other_axis)
+        long_name = coordinates[f"{dim}_assessed"].attrs["long_name"]
+        is_assessed = coverage.is_assessed.any(axis=other_axis)
+        coordinates[f"{dim}_assessed"] = variable(dim, is_assessed, long_name)
     coordinates["hidden_by"] = variable(COVERAGE_DIMS, coverage.hidden_by, "what hides its sky")
     by_shield = {name: areal_density_g_cm2(ble) for name, ble in shields.items()}
     masses_g_cm2 = [by_shield[name] for name in coordinates["shield"].values]
@@ -163,7 +118,7 @@ def result_dataset(
         coordinates["consequence_requirement"] = variable(
             "consequence", allowed, "allowed probability"
         )
-        for (name, long_name), values in zip(MEASURES.items(), np.stack(measures, 1), strict=True):
+        for (name, long_name), values in zip(ROWS.items(), np.stack(measures, 1), strict=False):
             variables[f"consequence_{name}"] = variable(
                 ("consequence", *CASE_DIMS), values, f"{long_name}, in each class"
             )
@@ -174,11 +129,40 @@ def result_dataset(
             counts[:, None] * coverage.is_assessed,
             "failure modes assessed",
         )
-    result = xr.Dataset(variables, coordinates, attributes)
+    result = xr.Dataset(variables, _indexed(coordinates), attributes)
+    warnings = [*attributes.get("warnings", "").splitlines(), *sampling_warnings(result)]
     if coverage.is_unassessed.any() or coverage.is_understated.any():
-        kept = result.attrs.get("warnings", "").splitlines()
-        result.attrs["warnings"] = "\n".join([*kept, *blind_spot_warnings(result)])
+        warnings += blind_spot_warnings(result)
+    if warnings:
+        result.attrs["warnings"] = "\n".join(warnings)
     return result
+
+
+def _indexed(coordinates: dict[str, xr.Variable]) -> xr.Coordinates:
+    """xarray's own way to make the indexes imports dask, where that is installed."""
+    indexes: dict[Any, Any] = {}
+    for dim in (name for name, labels in list(coordinates.items()) if labels.dims == (name,)):
+        labels = coordinates[dim]
+        indexes[dim] = xr.indexes.PandasIndex(pd.Index(labels.values), dim, labels.dtype)
+        coordinates = coordinates | indexes[dim].create_variables({dim: labels})
+    return xr.Coordinates(coordinates, indexes)
+
+
+def _coverage_variables(coverage: Coverage) -> dict[str, xr.Variable]:
+    """Counts, not flags, so that they follow a selection or a sum."""
+    assessed = coverage.is_assessed.astype(int)
+    variables = {"assessed_regions": variable(COVERAGE_DIMS, assessed, "regions that see the sky")}
+    for name, flags, long_name in (
+        ("unassessed", coverage.is_unassessed, "regions that the limit needs and that see no sky"),
+        ("understated", coverage.is_understated, "regions mostly behind walls that may be pierced"),
+    ):
+        own, by_class = flags[0].astype(int), flags[1:].astype(int)
+        variables[f"{name}_regions"] = variable(COVERAGE_DIMS, own, long_name)
+        if len(by_class):
+            variables[f"consequence_{name}_regions"] = variable(
+                ("consequence", *COVERAGE_DIMS), by_class, f"{long_name}, in each class"
+            )
+    return variables
 
 
 def _size_coordinates(diameters_mm: Array, extrapolated_shares: Array) -> dict[str, xr.Variable]:

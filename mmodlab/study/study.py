@@ -16,7 +16,7 @@ from mmodlab.parameters import Range, as_list
 from mmodlab.risk import cube, sky
 from mmodlab.risk.contour import element_totals
 from mmodlab.risk.failures import expected_failures
-from mmodlab.risk.scene import SAMPLES_FOR_DIFFUSE_SKY
+from mmodlab.risk.visibility.scene import SAMPLES_FOR_DIFFUSE_SKY
 from mmodlab.study import cube_bins, results
 from mmodlab.study.criteria import Criterion
 from mmodlab.study.cube import cube_array, fine_cube_array, populations_of
@@ -29,6 +29,7 @@ from mmodlab.study.definition import (
     shields_of_modes,
 )
 from mmodlab.study.layout import Layout
+from mmodlab.study.main_directions import main_directions
 from mmodlab.study.phase import check_phase_keys
 from mmodlab.study.provenance import warn_of
 
@@ -249,7 +250,7 @@ class Study(Definition):
             "attitude_deg": attitude_deg and np.array(attitude_deg),
             "pointing": pointing_name(counting or phases),
         }
-        main_flux = sky.main_directions(encounters, diameter_mm / 10)
+        main_flux = main_directions(encounters, diameter_mm / 10)
         return results.contour_dataset(
             layout, elements, totals, main_flux, list(present.values()), chosen
         )

@@ -13,14 +13,14 @@ from mmodlab.environment.model import Environment
 from mmodlab.errors import located, warn
 from mmodlab.memory import check_fits
 from mmodlab.orbits.flight import Flight
-from mmodlab.risk.scene import DIVISOR_FOR_POSES, stream_sample_count
+from mmodlab.risk.visibility.scene import DIVISOR_FOR_POSES, stream_sample_count
 from mmodlab.study.definition import Definition
 
 NOTABLE_S = 30.0
 AVERAGE_S = 0.08  # to average one model along one path
 RAY_S = 5e-8  # for one sample and one direction of a stream
 TURN_S, TURN_BYTES = 4e-6, 50  # to share one direction of a diffuse sky among the grid's beams
-POSE_S = 0.35  # to trace a diffuse sky for one pose of a part that tracks the Sun
+POSE_S = 0.1  # to trace a diffuse sky for one pose of a part that tracks the Sun
 BEAM_BYTES_PER_SAMPLE = 0.35
 REGION_BYTES = 250  # for one region at one attitude, in each flux
 ATLAS = (

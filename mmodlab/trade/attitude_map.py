@@ -15,9 +15,9 @@ from mmodlab.arrays import Array
 from mmodlab.geometry.directions import sky_grid
 from mmodlab.orbits.attitude import CARDINAL
 from mmodlab.parallel import map_on_all_cores
-from mmodlab.risk.any_attitude import failures_by_direction_and_beam
 from mmodlab.risk.encounter import Encounter
 from mmodlab.risk.failures import expected_failures
+from mmodlab.risk.sky import failures_by_direction_and_beam
 from mmodlab.study.criteria import Criterion
 from mmodlab.study.definition import parts_present
 from mmodlab.study.layout import Layout

@@ -16,8 +16,8 @@ from mmodlab.ble.calling import areal_density_g_cm2, is_built_in
 from mmodlab.errors import InputError
 from mmodlab.geometry.tracers import chosen_tracer
 from mmodlab.parallel import counting
-from mmodlab.risk.encounter import weakest
-from mmodlab.risk.stored_traces import Store
+from mmodlab.risk.penetrating_flux import limit_for
+from mmodlab.risk.visibility.storing import Store
 from mmodlab.study.layout import Layout
 from mmodlab.study.provenance import MOST_FACES
 from mmodlab.study.study import Study
@@ -89,7 +89,7 @@ def _own_answers(study: Study) -> Iterator[Any]:
                 is_user |= [name in names for names in layout.failing_shields(consequence)]
             met = [one.component for one in layout.encounters if is_user[one.regions].any()]
             for component in {one.particles_key: one for one in met}.values():
-                yield from weakest(component, ((name, ble),), component.density_g_cm3)
+                yield from limit_for(component, ((name, ble),), component.density_g_cm3)
             yield areal_density_g_cm2(ble)
 
 

@@ -11,8 +11,8 @@ from mmodlab.parallel import in_turn
 from mmodlab.parameters import kind_name
 from mmodlab.risk.critical_diameter import Modes, modes_of
 from mmodlab.risk.encounter import regions_by_shield
-from mmodlab.risk.loads import Load, loads_on
 from mmodlab.study.criteria import Criterion
+from mmodlab.trade.loads import Load, loads_on
 from mmodlab.trade.spreads import Spreads, one_sigma_away
 
 REACH = 5  # standard deviations to either side; a draw from beyond counts as the end

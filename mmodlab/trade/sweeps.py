@@ -19,7 +19,7 @@ from mmodlab.formats.files import PathLike
 from mmodlab.formats.results.array_store import ArrayStore
 from mmodlab.notation import label_and_unit
 from mmodlab.parameters import as_list, clean_text
-from mmodlab.risk.stored_traces import Store
+from mmodlab.risk.visibility.storing import Store
 from mmodlab.study.disk_cache import DISK_CACHE, code_digest
 from mmodlab.study.layout import Layout
 from mmodlab.study.provenance import provenance, warn_of

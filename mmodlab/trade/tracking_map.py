@@ -25,7 +25,7 @@ from mmodlab.orbits.flight import Flight
 from mmodlab.orbits.tracking import Pose, SunTracking, Tracker, joint_poses
 from mmodlab.orbits.trajectory import even_fractions
 from mmodlab.parallel import counting
-from mmodlab.risk.any_attitude import failures_by_direction_and_beam
+from mmodlab.risk.sky import failures_by_direction_and_beam
 from mmodlab.study.criteria import Criterion
 from mmodlab.study.definition import parts_present
 from mmodlab.study.layout import Layout, _posed_scene

@@ -10,8 +10,8 @@ import numpy as np
 from mmodlab.arrays import Array
 from mmodlab.errors import InputError, located, unknown
 from mmodlab.parameters import Range
-from mmodlab.risk.loads import Load, loads_on
 from mmodlab.study.criteria import Criterion
+from mmodlab.trade.loads import Load, loads_on
 from mmodlab.trade.sizing import mass_g_cm2
 
 DIGITS = 4  # so that a design which is copied from a table is the one that was run

@@ -12,7 +12,7 @@ from builders import box, isotropic, near, probe_study, study, total
 
 import mmodlab as mm
 from mmodlab.formats.results.array_store import ArrayStore
-from mmodlab.risk.scene import scene_of
+from mmodlab.risk.visibility.scene import scene_of
 
 
 @pytest.fixture

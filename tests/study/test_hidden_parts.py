@@ -393,7 +393,7 @@ def test_a_sweep_that_moves_a_part_out_of_sight_tells_the_cases_apart():
 def test_the_hidden_share_of_the_sky_is_the_view_factor_of_parallel_plates(tracer):
     """Unit squares 1 m apart have a view factor of 0.1998. Each side presents a quarter."""
     plates = [plate()._placed(), plate(position_m=(0, 0, 1), shadow_only=True)._placed()]
-    *covered_m2, open_m2 = trace_sky_view(assemble(plates, tracer), plates).evenly_m2.toarray()[0]
+    *covered_m2, open_m2 = trace_sky_view(assemble(plates, tracer)).evenly_m2.toarray()[0]
     assert covered_m2 == near([0, 0.1998 / 4, 0], 0.1)
     assert open_m2 == near((2 - 0.1998) / 4, 0.02)
 
@@ -401,7 +401,7 @@ def test_the_hidden_share_of_the_sky_is_the_view_factor_of_parallel_plates(trace
 @pytest.mark.parametrize("tracer", TRACERS)
 def test_the_outermost_of_several_walls_is_named(tracer):
     nest = [part(mm.geometry.Box(size_m=(size_m,) * 3))._placed() for size_m in (1, 3, 2)]
-    covered_m2 = trace_sky_view(assemble(nest, tracer), nest).evenly_m2.toarray()
+    covered_m2 = trace_sky_view(assemble(nest, tracer)).evenly_m2.toarray()
     assert covered_m2[0] == near([0, 1.5, 0, 0, 0], 0.02)
 
 

@@ -12,7 +12,7 @@ import xarray as xr
 from mmodlab.errors import InputError, located
 from mmodlab.formats.files import PathLike, replacing
 from mmodlab.formats.results.contour_vtk import write_contour
-from mmodlab.risk.encounter import MEASURES
+from mmodlab.risk.penetrating_flux import MEASURES
 from mmodlab.risk.tables import LABELS
 
 CONTOUR_SUFFIXES = (".vtp", ".vtk")

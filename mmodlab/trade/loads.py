@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from mmodlab.arrays import Array
 from mmodlab.environment.component import (
@@ -15,11 +14,12 @@ from mmodlab.environment.component import (
     Component,
     FluxTable,
     OneLawComponent,
-    SeparableFlux,
 )
 from mmodlab.environment.distributions.size_laws import is_law_of_mass
-from mmodlab.risk.encounter import Encounter, Modes, sharing_views, weakest
-from mmodlab.risk.view import View
+from mmodlab.risk.critical_diameter import Modes
+from mmodlab.risk.encounter import Encounter, alike_in_view
+from mmodlab.risk.integral import Visibility
+from mmodlab.risk.penetrating_flux import impacts_by_speed, limit_for
 
 SMOOTH_RATIO = 3  # between neighbours in a table, above which logarithms would mislead
 
@@ -37,15 +37,15 @@ class Load:
 
     def failures(self, modes: Modes) -> Array:
         """Shaped (phase, set, 2): all of them, and those where a design rule is broken."""
-        diameters_cm, weights = weakest(self.component, modes, self.component.density_g_cm3)
+        diameters_cm, weights = limit_for(self.component, modes, self.component.density_g_cm3)
         return self._larger_than(diameters_cm, weights[..., ::2])
 
     def scattered_failures(self, modes: Modes, density_factor: float, ble_factors: Array) -> Array:
         """Shaped (phase, set, BLE factor), with density and critical diameter multiplied."""
-        one = self.component
-        density_g_cm3 = density_factor * one.density_g_cm3
-        diameters_cm, weights = weakest(one, modes, density_g_cm3)
-        if isinstance(one, OneLawComponent) and is_law_of_mass(one.size_law):
+        component = self.component
+        density_g_cm3 = density_factor * component.density_g_cm3
+        diameters_cm, weights = limit_for(component, modes, density_g_cm3)
+        if isinstance(component, OneLawComponent) and is_law_of_mass(component.size_law):
             diameters_cm = diameters_cm * density_factor ** (1 / 3)  # the same mass, as listed
         by_factor = [self._larger_than(diameters_cm * f, weights[..., :1]) for f in ble_factors]
         return np.concatenate(by_factor, axis=-1)
@@ -65,15 +65,16 @@ class Load:
 def loads_on(encounters: Sequence[Encounter], region_sets: Sequence[Array]) -> list[Load]:
     """Regions are numbered as in the whole study."""
     by_kind: dict[object, tuple[Component, dict[int, Array]]] = {}
-    for group, views in sharing_views(encounters):
+    for group in alike_in_view(encounters):
         is_member = np.array([np.isin(group[0].regions, regions) for regions in region_sets])
         if not is_member.any():
             continue
-        areas_m2 = _areas_by_direction_m2(views, is_member)
-        for one in group:
-            impacts = one.duration_yr * one.case_share * _impacts_per_yr(one.component, areas_m2)
-            _, by_phase = by_kind.setdefault(one.component.particles_key, (one.component, {}))
-            by_phase[one.phase] = by_phase.get(one.phase, 0) + impacts
+        visibility = group[0].exposure.by_region.averaged.grouped(is_member)
+        for encounter in group:
+            component, phase = encounter.component, encounter.phase
+            impacts = encounter.mean_duration_yr * _impacts_per_yr(component, visibility)
+            _, by_phase = by_kind.setdefault(component.particles_key, (component, {}))
+            by_phase[phase] = by_phase.get(phase, 0) + impacts
     return [
         Load(component, list(by_phase), np.array(list(by_phase.values())))
         for component, by_phase in by_kind.values()
@@ -92,30 +93,13 @@ def _interpolated(table: Array, table_cm: Array, diameters_cm: Array) -> Array:
     )
 
 
-def _areas_by_direction_m2(views: list[View], is_member: Array) -> Array:
-    """Shaped (set, component's direction, angle node)."""
-    to_sets = sparse.csr_array(is_member.astype(float))
-    by_view = []
-    for view in views:
-        exposure = view.exposure
-        by_beam_m2 = (to_sets @ exposure.by_region_m2).toarray()
-        by_beam_m2 = by_beam_m2.reshape(len(is_member), -1, exposure.node_count)
-        by_view.append([view.mean_spread.T @ one_m2 for one_m2 in by_beam_m2])
-    return np.sum(by_view, axis=0)
+def _impacts_per_yr(component: Component, visibility: Visibility) -> Array:
+    def by_speed(flux_m2_yr: FluxTable) -> Array:
+        return impacts_by_speed(visibility, flux_m2_yr, ["place", "angle"]).swapaxes(1, 2)
 
-
-def _impacts_per_yr(component: Component, areas_m2: Array) -> Array:
-    if isinstance(component, OneLawComponent):
-        return _by_speed(component.flux_m2_yr, areas_m2)
-    assert isinstance(component, CellComponent)
+    if not isinstance(component, CellComponent):
+        return by_speed(component.flux_m2_yr)
     table_cm = component.laws.table_cm
-    impacts = [_by_speed(flux_m2_yr, areas_m2) for flux_m2_yr, _ in component.size_slices(table_cm)]
+    impacts = [by_speed(flux_m2_yr) for flux_m2_yr, _ in component.size_slices(table_cm)]
     summed_m2_yr = component.laws.summed_m2_yr(table_cm)
     return np.stack(impacts, axis=-1) / np.where(summed_m2_yr > 0, summed_m2_yr, 1)
-
-
-def _by_speed(flux_m2_yr: FluxTable, areas_m2: Array) -> Array:
-    """Shaped (set, speed, angle node)."""
-    if isinstance(flux_m2_yr, SeparableFlux):
-        return flux_m2_yr.speed_shares[:, None] * (flux_m2_yr.by_direction @ areas_m2)[:, None]
-    return np.array([flux_m2_yr.T @ one_m2 for one_m2 in areas_m2])

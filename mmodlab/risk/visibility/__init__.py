@@ -1,0 +1,1 @@
+"""How rays are chosen, cast and kept. The integral sees only the tables that come of them."""
