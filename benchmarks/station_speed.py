@@ -75,7 +75,7 @@ def main():
         drawn = case("  again, and then its contours", ELEMENTS, 10, "contour", base=base)
         first, later = (drawn[key] / drawn["run_s"] for key in ("first_s", "later_s"))
         print(
-            f"    first contour {drawn['first_s']:.1f} s, {first:.2f} runs (target 0.5); later ones "
+            f"    first contour {drawn['first_s']:.1f} s, {first:.2f} runs (target 0.5); later "
             f"{drawn['later_s']:.2f} s, {later:.3f} runs (target 1 s); {drawn['all_gb']:.2f} GB"
         )
         whole = case("  one shield on every region", ELEMENTS, 1, "-", base=base)

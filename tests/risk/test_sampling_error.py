@@ -1,4 +1,4 @@
-"""The stated sampling error covers the truth, shrinks with further rays, and warns if it is large."""
+"""The stated sampling error covers the truth, shrinks with more rays, and warns if it is large."""
 
 import warnings
 from dataclasses import replace
