@@ -37,13 +37,10 @@ def map_on_all_cores(
     work: Callable[[Item], Outcome], items: Sequence[Item], label: str
 ) -> Iterator[Outcome]:
     """Yield work(item) in order. An interrupt waits only for the items under way."""
-    if len(items) == 1:  # not worth a thread
-        yield work(items[0])
-        return
     pool = ThreadPoolExecutor(core_count())
     try:
         with counting(label, len(items)) as count_one:
-            for outcome in pool.map(work, items):
+            for outcome in (pool.map if len(items) > 1 else map)(work, items):
                 count_one()
                 yield outcome
     finally:

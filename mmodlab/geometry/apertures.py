@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
 
 from mmodlab.arrays import Array, distinct_rows
 from mmodlab.geometry.directions import unit
@@ -24,7 +25,8 @@ from mmodlab.geometry.surface import PlacedMesh, Surface, distinct_triangles
 LONGEST_EDGES = (0.08, 0.02, 0.005)
 SHARP_COSINE = np.cos(np.radians(30))
 WIDENING = 1.5  # so that the spheres round two opposite edges cover the hole between them
-MOST_APERTURES = 2_000
+MOST_APERTURES = 2_000  # the smallest, since the samples are likeliest to find the others
+SPHERES_PER_SLOT = 24
 
 
 class Hits(NamedTuple):
@@ -41,17 +43,18 @@ class Apertures:
     """Spheres in the surface's coordinates, the smallest first."""
 
     surface: Surface
+    placed: Sequence[PlacedMesh]
     centres: Array
     radii: Array
+    is_target: Array  # by region: the lines that cross a sphere are left to the aimed rays
 
     @classmethod
-    def of(cls, surface: Surface, placed: Sequence[PlacedMesh]) -> "Apertures":
-        spheres = []
-        for part in placed:
-            centres_m, radii_m = _small_features(part.mesh, surface.half_size_m)
-            spheres.append(np.column_stack([radii_m, part.place(centres_m) - surface.centre_m]))
-        rows = distinct_rows(np.concatenate(spheres))[0][-MOST_APERTURES:] / surface.half_size_m
-        return cls(surface, rows[:, 1:], WIDENING * rows[:, 0])
+    def of(cls, surface: Surface, placed: Sequence[PlacedMesh], is_target: Array) -> "Apertures":
+        found = [(part, *_small_features(part.mesh, surface.half_size_m)) for part in placed]
+        centres_m = np.concatenate([part.place(own_m) for part, own_m, _ in found])
+        radii = WIDENING * np.concatenate([radii_m for *_, radii_m in found]) / surface.half_size_m
+        none = cls(surface, placed, np.empty((0, 3)), np.empty(0), is_target)
+        return none._with((centres_m - surface.centre_m) / surface.half_size_m, radii)
 
     @property
     def cross_sections_m2(self) -> Array:
@@ -59,6 +62,26 @@ class Apertures:
 
     def only(self, kept: Array) -> "Apertures":
         return replace(self, centres=self.centres[kept], radii=self.radii[kept])
+
+    def with_slots(self) -> "Apertures":
+        """A sphere may hold only the end of a slot, so add a row along each edge from one."""
+        edges_m = [part.place(np.take(*_feature_edges(part.mesh), axis=0)) for part in self.placed]
+        edges = (np.concatenate(edges_m) - self.surface.centre_m) / self.surface.half_size_m
+        distances, sphere = KDTree(self.centres).query(edges)
+        is_inside = distances < self.radii[sphere]
+        steps = (edges[:, 1] - edges[:, 0]) / SPHERES_PER_SLOT
+        widths = (self.radii[sphere] * is_inside).max(axis=1)
+        is_slot = (widths > 0) & (np.linalg.norm(steps, axis=1) * SPHERES_PER_SLOT > 2 * widths)
+        radii = np.hypot(np.linalg.norm(steps, axis=1) / 2, 1.5 * widths)[is_slot]
+        centres = (
+            edges[is_slot, :1] + steps[is_slot, None] * (np.arange(SPHERES_PER_SLOT) + 0.5)[:, None]
+        )
+        return self._with(centres.reshape(-1, 3), radii.repeat(SPHERES_PER_SLOT))
+
+    def _with(self, centres: Array, radii: Array) -> "Apertures":
+        rows = np.column_stack([np.append(self.radii, radii), np.vstack([self.centres, centres])])
+        rows = distinct_rows(rows)[0][:MOST_APERTURES]
+        return replace(self, centres=rows[:, 1:], radii=rows[:, 0])
 
     def first_crossed(self, points: Array, directions: Array) -> Array:
         """The first sphere in the list that each line crosses, or -1."""
@@ -74,9 +97,9 @@ class Apertures:
             first[aside_squared < self.radii[number] ** 2] = number
         return first
 
-    def hits(self, directions: Array, count: int, is_target: Array) -> Hits:
-        """Of `count` rays from each direction through each sphere, those that land on a region
-        where `is_target` is true."""
+    def hits(self, directions: Array, count: int) -> Hits:
+        """Of `count` rays from each direction through each sphere, those that land on a target.
+        A line that crosses several spheres counts only for the first."""
         surface, shape = self.surface, (len(directions), len(self.radii), count)
         direction, aperture, step = np.indices(shape).reshape(3, -1)
         starts = np.random.default_rng(0).random((2, len(step) // count)).repeat(count, axis=1)
@@ -90,7 +113,7 @@ class Apertures:
         triangle = surface.tracer.outermost(points, along)
 
         (ray,) = ((triangle >= 0) & (triangle < len(surface.region))).nonzero()
-        ray = ray[(is_target | layers_of(surface).is_layered)[surface.region[triangle[ray]]]]
+        ray = ray[(self.is_target | layers_of(surface).is_layered)[surface.region[triangle[ray]]]]
         cosines = np.einsum("ra,ra->r", surface.normals[triangle[ray]], along[ray])
         ray, cosines = (values[np.abs(cosines) > EDGE_ON_COSINE] for values in (ray, cosines))
         triangle, points = triangle[ray], points[ray]
@@ -100,7 +123,9 @@ class Apertures:
         triangle = layers_of(surface).outermost(points, triangle, cosines < 0)
         projected_m2 = self.cross_sections_m2[aperture[ray]] / count
         columns = aperture[ray], direction[ray], triangle, points, np.abs(cosines), projected_m2
-        return Hits(*(column[is_target[surface.region[triangle]]] for column in columns))
+        (kept,) = self.is_target[surface.region[triangle]].nonzero()
+        kept = kept[self.first_crossed(points[kept], along[ray[kept]]) == aperture[ray[kept]]]
+        return Hits(*(column[kept] for column in columns))
 
 
 @lru_cache(maxsize=64)

@@ -73,9 +73,7 @@ class Layers:
                 distance[is_other],
             )
             normals = surface.normals[triangle[point]]
-            # From the triangle's own plane: a float32 point lies a little off it.
-            crossing = points[point] + distance[:, None] * OBLIQUE[0]
-            height = ((crossing - surface.triangles[triangle[point], 0]) * normals).sum(axis=1)
+            height = distance * (normals @ OBLIQUE[0])
             cosine = (normals * surface.normals[other]).sum(axis=1)
             is_near = (np.abs(cosine) > PARALLEL_COSINE) & (np.abs(height) < 2 * surface.ray_offset)
             yield point[is_near], other[is_near], height[is_near], cosine[is_near]

@@ -17,7 +17,7 @@ from mmodlab.geometry.layers import Layers
 from mmodlab.geometry.mesh import bisect, halvings
 from mmodlab.geometry.surface import Surface
 
-MOST_VARIANTS, FEW_SAMPLES = 32, 4_000  # more samples than that need fewer variants
+VARIANT_SCALE = 3_000  # there are so many variants, over the square root of the samples
 MOST_FOR_SMALL_REGIONS = 256_000
 SAMPLES_FOR_LAYERS = 16_000
 SPARING = 3  # a large region with many faces takes so many times fewer samples than its quota
@@ -68,7 +68,7 @@ class Samples:
 def region_quotas(surface: Surface, count: int) -> Array:
     """Each region's share of `count` by area. A small one gets more, to be accurate itself."""
     areas_m2, region_count = surface.region_areas_m2, surface.region_count
-    for_small_regions = min(5 * count, MOST_FOR_SMALL_REGIONS)
+    for_small_regions = min(8 * count, MOST_FOR_SMALL_REGIONS)
     least = max(count / max(48, region_count), min(count / 64, for_small_regions / region_count))
     return np.maximum(count * areas_m2 / areas_m2.sum(), least) * (areas_m2 > 0)
 
@@ -101,8 +101,7 @@ def sample_surface(surface: Surface, region: Array, quotas: Array) -> Samples:
     areas_m2 = np.add.reduceat(side_m2, firsts)
 
     # A lattice with a random start, or a straight shadow would pass whole rows of points at once.
-    count = MOST_VARIANTS * min(np.sqrt(FEW_SAMPLES / len(firsts)), 1)
-    variants = np.arange(max(int(count), 1))[:, None]
+    variants = np.arange(np.clip(VARIANT_SCALE // np.sqrt(len(firsts)), 1, 256))[:, None]
     starts = np.random.default_rng(0).random((2, len(firsts)))
     along_m2 = edges_m2[firsts] + areas_m2 * _fraction(starts[0] + variants / len(variants))
     side = np.tile(firsts, (len(variants), 1))
@@ -110,15 +109,18 @@ def sample_surface(surface: Surface, region: Array, quotas: Array) -> Samples:
         side[:, is_shared] = np.searchsorted(edges_m2, along_m2[:, is_shared]) - 1
         side = side.clip(firsts, lasts)
     area_shares = ((along_m2 - edges_m2[side]) / side_m2[side]).clip(0, 1)
+    layers = layers_of(surface)
+    if not layers.is_layered.any():  # or else rounding would put points on the next face of a wire
+        corners = corners.astype(surface.ray_dtype)
     points = _points(corners, side, area_shares, _fraction(starts[1] + variants * GOLDEN_RATIO))
 
     triangle, is_back = sides["triangle"].copy(), sides["is_back"].copy()
     side_normals = surface.normals[triangle] * np.where(is_back, -1, 1)[:, None]
     normals = side_normals.astype(np.float32).take(side, axis=0)
     return Samples(
-        origins=points + surface.ray_offset * normals,
+        origins=points.astype(surface.ray_dtype, copy=False) + surface.ray_offset * normals,
         normals=np.ascontiguousarray(normals.transpose(0, 2, 1)),
-        is_bare=~layers_of(surface).is_covered(points, triangle[side], is_back[side]),
+        is_bare=~layers.is_covered(points, triangle[side], is_back[side]),
         areas_m2=areas_m2,
         region=region[triangle[firsts]],
         follows_on=np.diff(group[firsts], prepend=-1) == 0,
@@ -152,7 +154,7 @@ def _cut_into_samples(surface: Surface, region: Array, quotas: Array) -> tuple[A
         (areas_m2 / 2.0**cuts)[parent],
         np.einsum("pca->pa", pieces) / 3,
     )
-    return sides, np.ascontiguousarray(pieces.T, surface.ray_dtype), group[parent]
+    return sides, np.ascontiguousarray(pieces.T), group[parent]
 
 
 def _sorted_sides(surface: Surface, region: Array, is_wanted: Array) -> tuple[Array, Array, Array]:

@@ -68,7 +68,9 @@ def element_totals(
         )
         for row, column in enumerate(np.hsplit(hitting_m2, 2), start=1):
             compute = partial(on_elements, [(column, np.arange(len(first.regions)))])
-            sums[row] += by_sample.visibility.remembered(row, column.tobytes(), compute)
+            sums[row] += by_sample.visibility.remembered(
+                ("impacts", row), column.tobytes(), compute
+            )
         region_tumbling_m2[first.regions] += hitting_m2[:, 0].sum() / 4
         areas_m2 = np.maximum(areas_m2, by_sample.bare_areas_m2)
     return ElementTotals(areas_m2, sums[0], sums[1], sums[2], region_tumbling_m2[elements.region])

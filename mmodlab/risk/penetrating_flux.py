@@ -106,7 +106,8 @@ def impacts_by_speed(
 
 def _shares(component: Component, modes: Modes) -> Array:
     limit = limit_for(component, modes, component.density_g_cm3)
-    return read_only(component.relative_fluxes(*limit)[..., [0, 1, 3, 2]])
+    whole, untested, broken, outside = np.moveaxis(component.relative_fluxes(*limit), -1, 0)
+    return read_only(np.dstack([whole, untested, outside, broken]))  # as MEASURES are ordered
 
 
 _kept_shares = cached(

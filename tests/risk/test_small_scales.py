@@ -1,8 +1,11 @@
 """Wires that are thinner than the rays' offset, and holes that are smaller than their spacing."""
 
+from itertools import pairwise, product
+
 import numpy as np
 import pytest
 from builders import (
+    ISS,
     box,
     box_triangles,
     by_region,
@@ -179,3 +182,60 @@ def test_a_patch_on_the_board_takes_what_lands_on_it():
 def test_a_bolt_on_a_closed_box_lets_nothing_in():
     bolt = part(Cylinder(radius_m=3e-3, length_m=0.01), "bolt", position_m=(0.1, 0, 0.5))
     assert by_region(study([box(), bolt, plate((0.5, 0.5), "board")], isotropic()))["board"] == 0
+
+
+@pytest.mark.parametrize(("radius_m", "length_m"), [(1e-3, 1e3), (5e-4, 5e3)])
+def test_tilted_tether_of_triangles_does_not_cover_itself(radius_m, length_m):
+    mesh = Cylinder(radius_m=radius_m, length_m=length_m).mesh
+    triangles = mesh.vertices_m[np.concatenate([mesh.faces[:, :3], mesh.faces[:, [0, 2, 3]]])]
+    tether = part(soup(triangles), rotation_deg=TILT_DEG)
+    assert total(study([tether], isotropic())) == near(np.pi * radius_m * length_m / 2, 0.01)
+
+
+def pierced(holes_m, sky, *others, open_side=False):
+    """The box and its board, under a lid with rectangular holes (x, y, width, length)."""
+    lows, highs = (
+        np.array(holes_m)[:, :2] + sign * np.array(holes_m)[:, 2:] / 2 for sign in (-1, 1)
+    )
+    xs, ys = (np.unique([-0.5, 0.5, *lows[:, axis], *highs[:, axis]]) for axis in (0, 1))
+    triangles = [*np.delete(box_triangles((1, 1, 1)), [8, 9, *[0, 1] * open_side], axis=0)]
+    for (a, b), (c, d) in product(pairwise(xs), pairwise(ys)):
+        middle = np.array([a + b, c + d]) / 2
+        if not ((lows < middle) & (middle < highs)).all(axis=1).any():
+            corners = np.array([[a, c, 0.5], [b, c, 0.5], [b, d, 0.5], [a, d, 0.5]])
+            triangles += [corners[[0, 1, 2]], corners[[0, 2, 3]]]
+    board = plate((BOARD_M, BOARD_M), "board", position_m=(0, 0, 0.5 - GAP_M))
+    return study([part(soup(np.array(triangles)), "box"), board, *others], sky)
+
+
+@pytest.mark.parametrize(
+    "holes_m",
+    [
+        [(x, y, 1e-3, 1e-3) for x, y in product(np.linspace(-0.15, 0.15, 8), repeat=2)],
+        [(0.03, 0.02, 1e-4, 0.1)],
+        [(0.1, -0.1, 3e-3, 3e-3), (0.03, 0.05, 2e-4, 0.15)],
+    ],
+    ids=["64 holes", "slot", "hole and slot"],
+)
+def test_every_opening_counts_in_a_stream(holes_m):
+    failures, error = on_board(pierced(holes_m, streams(20, 85)))
+    expected = sum(width * length for *_, width, length in holes_m) * np.sin(np.radians(85))
+    assert failures == near(expected, 0.1) and abs(failures - expected) < 3 * error
+
+
+def test_slot_in_a_sky():
+    failures, _ = on_board(pierced([(*HOLE_AT_M, 5e-4, 0.05)], isotropic()))
+    assert failures == near(2.5e-5 / 4 * view_factor(BOARD_M), 0.1)
+
+
+def test_a_vent_is_not_overlooked_because_a_weak_stream_comes_another_way():
+    sky = streams([0, 20], [10, 85], 20, [1e-9, 1])
+    failures, _ = on_board(pierced([(0, 0, 2e-3, 2e-3)], sky, open_side=True))
+    assert failures == near(4e-6 * np.sin(np.radians(85)), 0.05)
+
+
+def test_a_lucky_ray_does_not_replace_the_aimed_ones():
+    """With so many poses, some of their first traces hit the vent by chance."""
+    vane = plate((0.3, 0.3), "vane", position_m=(0, 0, -2), tracks_sun=mm.orbits.SunTracking())
+    model = pierced([(*HOLE_AT_M, 3e-3, 3e-3)], isotropic(), vane).with_phase("flight", orbit=ISS)
+    assert on_board(model)[0] == near(9e-6 / 4 * view_factor(BOARD_M), 0.05)

@@ -110,9 +110,12 @@ class Scene:
         shares: dict[str, BeamShares] = {}
         for case, own in enumerate(beam.reshape(len(attitudes), -1)):
             used, rows = np.unique(own, return_inverse=True)
-            beam_sets[key := self._key(count, directions[used])] = used
-            ones = np.ones(len(own)), (rows, np.arange(len(own)))
-            shares.setdefault(key, {})[case] = sparse.csr_array(ones)
+            on_beams = sparse.csr_array((np.ones(len(own)), (rows, np.arange(len(own)))))
+            # A few streams may differ greatly in their harm, so each is refined on its own.
+            set_count = len(used) if len(own) <= FEW_STREAMS else 1
+            for some in np.split(np.arange(len(used)), set_count):
+                beam_sets[key := self._key(count, directions[used[some]])] = used[some]
+                shares.setdefault(key, {})[case] = on_beams[some]
 
         found = {
             key: self._streams.get(key) or get_records(self._store, key, Trace) for key in shares
