@@ -68,7 +68,7 @@ class Samples:
 def region_quotas(surface: Surface, count: int) -> Array:
     """Each region's share of `count` by area. A small one gets more, to be accurate itself."""
     areas_m2, region_count = surface.region_areas_m2, surface.region_count
-    for_small_regions = min(8 * count, MOST_FOR_SMALL_REGIONS)
+    for_small_regions = min(6 * count, MOST_FOR_SMALL_REGIONS)
     least = max(count / max(48, region_count), min(count / 64, for_small_regions / region_count))
     return np.maximum(count * areas_m2 / areas_m2.sum(), least) * (areas_m2 > 0)
 
@@ -100,27 +100,28 @@ def sample_surface(surface: Surface, region: Array, quotas: Array) -> Samples:
     lasts = np.append(firsts[1:], len(sides)) - 1
     areas_m2 = np.add.reduceat(side_m2, firsts)
 
-    # A lattice with a random start, or a straight shadow would pass whole rows of points at once.
-    variants = np.arange(np.clip(VARIANT_SCALE // np.sqrt(len(firsts)), 1, 256))[:, None]
-    starts = np.random.default_rng(0).random((2, len(firsts)))
-    along_m2 = edges_m2[firsts] + areas_m2 * _fraction(starts[0] + variants / len(variants))
-    side = np.tile(firsts, (len(variants), 1))
-    if (is_shared := lasts > firsts).any():
-        side[:, is_shared] = np.searchsorted(edges_m2, along_m2[:, is_shared]) - 1
-        side = side.clip(firsts, lasts)
-    area_shares = ((along_m2 - edges_m2[side]) / side_m2[side]).clip(0, 1)
-    layers = layers_of(surface)
-    if not layers.is_layered.any():  # or else rounding would put points on the next face of a wire
-        corners = corners.astype(surface.ray_dtype)
-    points = _points(corners, side, area_shares, _fraction(starts[1] + variants * GOLDEN_RATIO))
+    count = int(np.clip(VARIANT_SCALE // np.sqrt(len(firsts)), 1, 256))
+    starts, is_shared = np.random.default_rng(0).random((2, len(firsts))), lasts > firsts
+    # In float64, or rounding would put a point on the next face of a wire, as if that covered it.
+    points, drawn = np.empty((count, len(firsts), 3)), np.tile(firsts.astype(np.int32), (count, 1))
+    for variant, side in enumerate(drawn):
+        # A lattice with a random start, or a straight shadow would pass whole rows of points.
+        along, turns = _fraction(starts + np.array([[variant / count], [variant * GOLDEN_RATIO]]))
+        along_m2 = edges_m2[firsts] + areas_m2 * along
+        side[is_shared] = np.searchsorted(edges_m2, along_m2[is_shared]) - 1
+        side.clip(firsts, lasts, out=side, casting="unsafe")
+        area_shares = ((along_m2 - edges_m2[side]) / side_m2[side]).clip(0, 1)
+        points[variant] = _points(corners, side, area_shares, turns)
 
     triangle, is_back = sides["triangle"].copy(), sides["is_back"].copy()
+    is_bare = ~layers_of(surface).is_covered(points, triangle[drawn], is_back[drawn])
     side_normals = surface.normals[triangle] * np.where(is_back, -1, 1)[:, None]
-    normals = side_normals.astype(np.float32).take(side, axis=0)
+    normals = side_normals.astype(np.float32).take(drawn, axis=0)
+    points += surface.ray_offset * normals
     return Samples(
-        origins=points.astype(surface.ray_dtype, copy=False) + surface.ray_offset * normals,
+        origins=points.astype(surface.ray_dtype, copy=False),
         normals=np.ascontiguousarray(normals.transpose(0, 2, 1)),
-        is_bare=~layers.is_covered(points, triangle[side], is_back[side]),
+        is_bare=is_bare,
         areas_m2=areas_m2,
         region=region[triangle[firsts]],
         follows_on=np.diff(group[firsts], prepend=-1) == 0,
@@ -129,7 +130,7 @@ def sample_surface(surface: Surface, region: Array, quotas: Array) -> Samples:
 
 
 def _cut_into_samples(surface: Surface, region: Array, quotas: Array) -> tuple[Array, Array, Array]:
-    """The row of sides, their corners (axis, corner, side), and their groups of like ones."""
+    """The row of sides, their corners, and their groups of like ones."""
     triangle, is_back, group = _sorted_sides(surface, region, quotas > 0)
     areas_m2, own = surface.areas_m2[triangle], region[triangle]
     # A region's error follows its own count. So a large one has samples to spare, unless its faces
@@ -154,7 +155,7 @@ def _cut_into_samples(surface: Surface, region: Array, quotas: Array) -> tuple[A
         (areas_m2 / 2.0**cuts)[parent],
         np.einsum("pca->pa", pieces) / 3,
     )
-    return sides, np.ascontiguousarray(pieces.T), group[parent]
+    return sides, pieces, group[parent]
 
 
 def _sorted_sides(surface: Surface, region: Array, is_wanted: Array) -> tuple[Array, Array, Array]:
@@ -174,12 +175,10 @@ def _sorted_sides(surface: Surface, region: Array, is_wanted: Array) -> tuple[Ar
 
 def _points(corners: Array, side: Array, area_shares: Array, turns: Array) -> Array:
     """Even over each piece, from two even fractions."""
-    outwards, across = np.sqrt(area_shares, dtype=corners.dtype), turns.astype(corners.dtype)
-    points = np.empty((*side.shape, 3), corners.dtype)
-    for axis, values in enumerate(corners):
-        first, second, third = values.take(side, axis=1)
-        points[..., axis] = first + outwards * (second - first + across * (third - second))
-    return points
+    first, second, third = corners.take(side, axis=0).swapaxes(0, 1)
+    return first + np.sqrt(area_shares)[:, None] * (
+        second - first + turns[:, None] * (third - second)
+    )
 
 
 def _fraction(values: Array) -> Array:
