@@ -53,6 +53,8 @@ def _interpolation_per_m2(samples: Samples, is_kept: Array) -> sparse.csr_array:
     """Shaped (side, kept sample). A side that is not a whole sample takes from the nearest few."""
     sample, kept = samples.sides["sample"], np.flatnonzero(is_kept)
     is_whole = (np.bincount(sample) == 1)[sample] & is_kept[sample]
+    if is_whole.all():
+        return sparse.diags_array(1 / samples.areas_m2).tocsr()
     # As a fourth coordinate, this keeps other regions, and faces that look another way, far off.
     group = 100.0 * np.cumsum(~samples.follows_on)
     tree = KDTree(np.column_stack([samples.origins[:, kept].mean(axis=0), group[kept]]))

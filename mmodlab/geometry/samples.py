@@ -135,13 +135,16 @@ def _cut_into_samples(surface: Surface, region: Array, quotas: Array) -> tuple[A
     areas_m2, own = surface.areas_m2[triangle], region[triangle]
     # A region's error follows its own count. So a large one has samples to spare, unless its faces
     # are so large that a contour needs them cut.
-    is_fine = np.bincount(region, minlength=len(quotas)) > quotas / 4
+    face_counts = np.bincount(region, minlength=len(quotas))
+    is_fine = face_counts > quotas / 4
     quotas = np.where(is_fine, np.maximum(quotas / SPARING, quotas[quotas > 0].min()), quotas)
     wanted_m2 = np.bincount(region, surface.areas_m2)[own] / quotas[own]
     cuts = halvings(areas_m2, wanted_m2)
     pieces, parent = bisect(surface.triangles[triangle], cuts)
 
-    fills = np.where(areas_m2 > 0.7 * wanted_m2, 1, areas_m2 / wanted_m2)[parent]
+    # Faces share a sample only where that saves over half of the region's.
+    is_alone = (areas_m2 > 0.7 * wanted_m2) | (face_counts < 2.01 * quotas)[own]
+    fills = np.where(is_alone, 1, areas_m2 / wanted_m2)[parent]
     slots = np.floor(np.cumsum(fills) - fills + GOLDEN_RATIO)
     is_first = (np.diff(slots, prepend=-1) > 0) | (np.diff(group[parent], prepend=-1) > 0)
     sides = np.empty(len(parent), SIDE)

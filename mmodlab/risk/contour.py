@@ -15,10 +15,13 @@ from mmodlab.geometry.elements import Elements
 from mmodlab.risk.encounter import Encounter, alike_in_view, regions_by_shield
 from mmodlab.risk.integral import AreaTable, Visibility, integral
 from mmodlab.risk.penetrating_flux import PenetratingFlux, flux_and_speeds
+from mmodlab.risk.visibility.scene import Scene
 from mmodlab.risk.visibility.trace import Trace
 
-MOST_PAIRS = 26_000_000  # of a sample and a beam, for one flux; past that, some samples are skipped
+# Pairs of a sample and a beam, for one flux. Past the first, they are thinned to the second.
+MOST_PAIRS, THINNED_PAIRS = 40_000_000, 22_000_000
 KEPT_BYTES = 450_000_000
+FEW_RUNS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,15 +37,17 @@ class ElementTotals:
 
 @dataclass(frozen=True, eq=False)
 class _BySample:
-    visibility: Visibility  # whose places are samples
+    """What some traces give with their samples as places. It suits any attitude and shield."""
+
+    tables: dict[Trace, AreaTable]
     region: Array  # of each sample, in its scene
     to_elements: sparse.csr_array
     bare_areas_m2: Array  # of the elements, less what another face covers
 
     @property
     def nbytes(self) -> int:
-        tables = [self.to_elements, *(view.areas.by_place for view in self.visibility.views)]
-        return min(12 * sum(table.nnz for table in tables), KEPT_BYTES)
+        tables = [self.to_elements, *(table.by_place for table in self.tables.values())]
+        return int(np.clip(12 * sum(table.nnz for table in tables), KEPT_BYTES / 64, KEPT_BYTES))
 
 
 def element_totals(
@@ -57,8 +62,15 @@ def element_totals(
     region_tumbling_m2 = np.zeros(len(region_shields))
     penetrating = PenetratingFlux(encounters, bles, region_shields)
     for group in alike_in_view(encounters):
-        first, by_sample = group[0], _by_sample(group[0], elements)
-        on_elements = partial(_on_elements, first, by_sample, elements)
+        first = group[0]
+        scene = first.scene.for_contours(first.exposure)
+        exposure = scene.exposure(first.component, first.attitudes)
+        by_sample = _by_sample(
+            scene, [trace for trace, _ in exposure.traces], elements, first.faces
+        )
+        visibility = exposure.visibility(by_sample.tables.__getitem__).averaged
+        on_elements = partial(_on_elements, first, visibility, by_sample, elements)
+
         shields = regions_by_shield(region_shields[first.regions])
         sums[0] += on_elements(
             [(penetrating.fluence_m2(group, name), own) for name, own in shields]
@@ -68,9 +80,8 @@ def element_totals(
         )
         for row, column in enumerate(np.hsplit(hitting_m2, 2), start=1):
             compute = partial(on_elements, [(column, np.arange(len(first.regions)))])
-            sums[row] += by_sample.visibility.remembered(
-                ("impacts", row), column.tobytes(), compute
-            )
+            inputs = column.tobytes(), elements, first.regions.tobytes()
+            sums[row] += first.exposure.by_region.remembered(("impacts", row), inputs, compute)
         region_tumbling_m2[first.regions] += hitting_m2[:, 0].sum() / 4
         areas_m2 = np.maximum(areas_m2, by_sample.bare_areas_m2)
     return ElementTotals(areas_m2, sums[0], sums[1], sums[2], region_tumbling_m2[elements.region])
@@ -78,6 +89,7 @@ def element_totals(
 
 def _on_elements(
     encounter: Encounter,
+    visibility: Visibility,
     by_sample: _BySample,
     elements: Elements,
     fluxes: list[tuple[Array, Array]],
@@ -87,8 +99,10 @@ def _on_elements(
     on_samples, totals = np.zeros(len(by_sample.region)), np.zeros(elements.region.max() + 1)
     for flux, regions in fluxes:
         (own,) = np.isin(by_sample.region, regions).nonzero()
-        on_samples[own] = integral(by_sample.visibility.of_places(own), flux, ["place"])[:, 0]
-        of_run = encounter.exposure.by_region.of_places(regions)
+        runs = np.split(own, np.flatnonzero(np.diff(own) > 1) + 1)
+        for some in runs if len(runs) <= FEW_RUNS else [own]:  # a run of rows needs no copy
+            on_samples[some] = integral(visibility.of_places(some), flux, ["place"])[:, 0]
+        of_run = encounter.exposure.by_region.averaged.of_places(regions)
         totals[encounter.regions[regions]] = integral(of_run, flux, ["place"])[:, 0]
     pattern, region = by_sample.to_elements @ on_samples, elements.region
     pattern = np.where(np.bincount(region, pattern)[region] > 0, pattern, by_sample.bare_areas_m2)
@@ -98,34 +112,27 @@ def _on_elements(
 
 @cached(
     LRUCache(KEPT_BYTES, lambda by_sample: by_sample.nbytes),
-    key=lambda encounter, elements: (encounter.exposure, elements, encounter.faces.tobytes()),
+    key=lambda scene, traces, elements, faces: (*traces, elements, faces.tobytes()),
     lock=Lock(),
 )
-def _by_sample(encounter: Encounter, elements: Elements) -> _BySample:
-    scene = encounter.scene.for_contours(encounter.exposure)
-    exposure = scene.exposure(encounter.component, encounter.attitudes)
-    stride = 1 + sum(8 * trace.lit_bits.size for trace, _ in exposure.traces) // MOST_PAIRS
-
-    kept, region, to_elements, bare_areas_m2 = (
-        {},
-        np.empty(0, int),
-        [],
-        np.zeros(len(elements.face)),
-    )
-    for key, trace in {trace.quotas.tobytes(): trace for trace, _ in exposure.traces}.items():
+def _by_sample(scene: Scene, traces: list[Trace], elements: Elements, faces: Array) -> _BySample:
+    pairs = sum(8 * trace.lit_bits.size for trace in traces)
+    stride = 1 if pairs <= MOST_PAIRS else 1 + pairs // THINNED_PAIRS
+    kept, to_elements = {}, []
+    region, bare_areas_m2 = np.empty(0, int), np.zeros(len(elements.face))
+    for key, trace in {trace.quotas.tobytes(): trace for trace in traces}.items():
         samples = scene.samples(trace)
         is_kept = ~samples.follows_on | (np.arange(len(samples.region)) % stride == 0)
         place = len(region) + np.cumsum(is_kept) - 1
         kept[key] = replace(samples, areas_m2=samples.areas_m2 * is_kept), place
         region = np.append(region, samples.region[is_kept])
-        shares, own_areas_m2 = elements.shares(encounter.faces, samples, is_kept)
+        shares, own_areas_m2 = elements.shares(faces, samples, is_kept)
         to_elements.append(shares)
         bare_areas_m2 = np.maximum(bare_areas_m2, own_areas_m2)
 
-    def table_of(trace: Trace) -> AreaTable:
+    tables = {}
+    for trace in traces:
         samples, place = kept[trace.quotas.tobytes()]
         place = np.where(trace.is_counted[samples.region], place, -1)
-        return trace.table(samples, place, len(region), trace.angles)
-
-    shares = sparse.hstack(to_elements, "csr")
-    return _BySample(exposure.visibility(table_of), region, shares, bare_areas_m2)
+        tables[trace] = trace.table(samples, place, len(region), trace.angles)
+    return _BySample(tables, region, sparse.hstack(to_elements, "csr"), bare_areas_m2)

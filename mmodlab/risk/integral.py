@@ -55,8 +55,11 @@ class Visibility:
 
     def of_places(self, places: Array) -> "Visibility":
         """Some of the places, by their rising numbers."""
-        is_all = len(places) == self.place_count
-        return self if is_all else self._with_tables(lambda table: table[places])
+        if len(places) == self.place_count:
+            return self
+        if len(places) and places[-1] - places[0] == len(places) - 1:
+            return self._with_tables(lambda table: _rows(table, places[0], places[-1] + 1))
+        return self._with_tables(lambda table: table[places])
 
     def grouped(self, is_member: Array) -> "Visibility":
         """With sets of places as its places. `is_member` is shaped (set, place)."""
@@ -66,6 +69,8 @@ class Visibility:
     @cached_property
     def averaged(self) -> "Visibility":
         """With one attitude, which is the mean of them all."""
+        if self.attitude_count == 1:
+            return self
         views = [
             View(areas, {0: sum(shares.values()) / self.attitude_count})
             for areas, shares in self.views
@@ -128,3 +133,12 @@ def integral(visibility: Visibility, flux: Any, keep: Collection[Dimension]) -> 
     for (attitude, *_), impacts in zip(terms, products, strict=True):
         sums[attitude] += impacts if "place" in keep else impacts[0]
     return np.array(sums) if "attitude" in keep else sums[0]
+
+
+def _rows(table: sparse.csr_array, start: int, stop: int) -> sparse.csr_array:
+    """As a slice, but with no copy, which would take longer than the product."""
+    rows = sparse.csr_array((stop - start, table.shape[1]))
+    first, last = table.indptr[[start, stop]]
+    rows.data, rows.indices = table.data[first:last], table.indices[first:last]
+    rows.indptr = table.indptr[start : stop + 1] - first
+    return rows

@@ -26,7 +26,7 @@ def failures_by_direction(
         first, component = group[0], group[0].component
         failures = np.zeros(len(component.directions))
         for shield, regions in regions_by_shield(region_shields[first.regions]):
-            visibility = first.exposure.by_region.of_places(
+            visibility = first.exposure.by_region.averaged.of_places(
                 regions[counted[first.regions[regions]]]
             )
             fluence_m2 = penetrating.fluence_m2(group, shield)

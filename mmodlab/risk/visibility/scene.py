@@ -14,7 +14,7 @@ from mmodlab.environment.component import Component
 from mmodlab.geometry.directions import sky_grid
 from mmodlab.geometry.samples import SPARING, Samples, region_quotas, samples_of
 from mmodlab.geometry.sky_view import SkyView, trace_sky_view
-from mmodlab.geometry.surface import PlacedMesh, Surface, assemble
+from mmodlab.geometry.surface import PlacedMesh, Surface, assemble, distinct_triangles
 from mmodlab.orbits.attitude import Attitude, to_model_frame
 from mmodlab.risk.integral import BeamShares
 from mmodlab.risk.visibility.casting import traced
@@ -84,10 +84,11 @@ class Scene:
 
     def for_contours(self, exposure: Exposure) -> "Scene":
         """With about a sample on every face, unless `exposure` has that or it would take long."""
-        samples = self.samples(exposure.traces[0][0])
-        is_sparse = len(samples.sides) > 1.2 * len(samples.region) or self._divisor > 1
-        has_few_faces = samples.sides["triangle"].max() < MOST_TRIANGLES_IN_DETAIL
-        return self._in_detail if is_sparse and has_few_faces else self
+        meshes = [part.mesh for part in self._placed if not part.shadow_only]
+        count = sum(len(distinct_triangles(mesh)[1]) for mesh in meshes)
+        # Few triangles are cut into samples, and only many have to share them.
+        is_sparse = count > exposure.traces[0][0].quotas.sum() / 16 or self._divisor > 1
+        return self._in_detail if is_sparse and count < MOST_TRIANGLES_IN_DETAIL else self
 
     @cached_property
     def _in_detail(self) -> "Scene":
@@ -149,8 +150,9 @@ class Scene:
 
 class _DetailedScene(Scene):
     def _quotas(self, count: int) -> Array:
+        """The least at which no faces share a sample."""
         faces = np.bincount(self._surface.region, minlength=self._surface.region_count)
-        return np.maximum(super()._quotas(count), SPARING * faces / self._divisor)
+        return np.maximum(super()._quotas(count), SPARING * faces / 2 / self._divisor)
 
 
 @lru_cache(maxsize=KEPT_SCENES)
