@@ -32,12 +32,17 @@ TRIAL_RAYS, TRIAL_RAYS_PER_BEAM = 4_000, 150  # these add up, and the apertures 
 
 
 def refined(
-    surface: Surface, placed: Sequence[PlacedMesh], first: Trace, seed: int, divisor: int
+    surface: Surface,
+    placed: Sequence[PlacedMesh],
+    first: Trace,
+    seed: int,
+    divisor: int,
+    major_error: float,
 ) -> list[Trace]:
     """Traces that count each region once. A pose has 1/`divisor` of the usual samples."""
     traces, (areas_m2, errors) = [first], _areas_and_errors(first)
     is_sky, beam_count = first.sky_shares.size > 0, len(first.directions)
-    goals = np.sqrt(divisor) * _goals(areas_m2)
+    goals = np.sqrt(divisor) * _goals(areas_m2, major_error)
     is_unsure = (errors > np.sqrt(divisor) * MINOR_ERROR) & (first.quotas > 0)
     apertures, is_behind = None, np.zeros(len(errors), bool)
     if is_unsure.any():
@@ -79,9 +84,9 @@ def refined(
     return [traces[0], *(trace for trace in traces[1:] if trace.areas_m2.size)]
 
 
-def _goals(areas_m2: Array) -> Array:
+def _goals(areas_m2: Array, major_error: float) -> Array:
     shares = (areas_m2 / (areas_m2.sum() or 1)).clip(1e-9)
-    goals = MAJOR_ERROR * np.maximum(MAJOR_SHARE / shares, 1)
+    goals = major_error * np.maximum(MAJOR_SHARE / shares, 1)
     return np.minimum(goals, MINOR_ERROR)
 
 

@@ -19,7 +19,7 @@ from mmodlab.orbits.attitude import Attitude, to_model_frame
 from mmodlab.risk.integral import BeamShares
 from mmodlab.risk.visibility.casting import traced
 from mmodlab.risk.visibility.exposure import Exposure, sky_exposure
-from mmodlab.risk.visibility.refinement import refined
+from mmodlab.risk.visibility.refinement import MAJOR_ERROR, MINOR_ERROR, refined
 from mmodlab.risk.visibility.storing import Store, get_records, put_records, stored
 from mmodlab.risk.visibility.trace import STREAMS, Trace
 
@@ -40,6 +40,8 @@ ALWAYS_STORED, FEWEST_STORED_PAIRS = 6, 5_000_000  # pairs of a sample and a bea
 
 class Scene:
     """Traces on demand and keeps what it has traced. Making one costs nothing."""
+
+    _GOAL = MAJOR_ERROR
 
     def __init__(
         self, placed: tuple[PlacedMesh, ...], tracer_name: str, store: Store, divisor: int = 1
@@ -141,7 +143,7 @@ class Scene:
         return traced(self._surface, self._quotas(count), directions, sky_shares, self._seed)
 
     def _refined(self, first: Trace) -> list[Trace]:
-        return refined(self._surface, self._placed, first, self._seed, self._divisor)
+        return refined(self._surface, self._placed, first, self._seed, self._divisor, self._GOAL)
 
     def _key(self, *what: object) -> str:
         parts = [vars(part) | {"mesh": part.mesh._digest} for part in self._placed]
@@ -149,6 +151,10 @@ class Scene:
 
 
 class _DetailedScene(Scene):
+    """For a contour's pattern. A finer sky has fewer samples, so only dim regions get one."""
+
+    _GOAL = MINOR_ERROR
+
     def _quotas(self, count: int) -> Array:
         """The least at which no faces share a sample."""
         faces = np.bincount(self._surface.region, minlength=self._surface.region_count)
