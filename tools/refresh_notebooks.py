@@ -22,7 +22,7 @@ WORKBENCH = "01_workbench.ipynb"
 
 
 def workbench_screenshot():
-    sys.path.insert(0, str(ROOT / "tests"))
+    sys.path.insert(0, str(ROOT / "tests" / "support"))
     from lab_browser import PATIENCE_MS, choose, notebook_after_run_all, open_tab, settled_pixels
 
     with (

@@ -119,20 +119,19 @@ def integral(visibility: Visibility, flux: Any, keep: Collection[Dimension]) -> 
         by_angle = on_beams if flux.ndim == 3 else on_beams.repeat(areas.angle_count, axis=0)
         return areas.by_place @ by_angle.reshape(-1, flux.shape[-1])
 
-    terms = [
-        (attitude, view.areas, shares)
-        for view in visibility.views
-        for attitude, shares in view.beam_shares.items()
-    ]
+    # Most regions have no area in most views. One view is kept, to give the result its shape.
+    views = [view for view in visibility.views if view.areas.by_place.size] or visibility.views[:1]
+    terms = [(case, areas, shares) for areas, by_case in views for case, shares in by_case.items()]
     size = sum(areas.by_place.size + 3 * areas.by_place.shape[1] for _, areas, _ in terms)
     if size > PRODUCTS_WORTH_THREADS and len(terms) > 1:
         products = map_on_all_cores(lambda term: product(*term[1:]), terms, "Adding up impacts")
     else:
         products = (product(*term[1:]) for term in terms)
-    sums: list[Any] = [0] * visibility.attitude_count
-    for (attitude, *_), impacts in zip(terms, products, strict=True):
-        sums[attitude] += impacts if "place" in keep else impacts[0]
-    return np.array(sums) if "attitude" in keep else sums[0]
+    sums = [0.0] * visibility.attitude_count
+    for (case, *_), impacts in zip(terms, products, strict=True):
+        sums[case] += impacts if "place" in keep else impacts[0]
+    by_case = np.array(np.broadcast_arrays(*sums))
+    return by_case if "attitude" in keep else by_case[0]
 
 
 def _rows(table: sparse.csr_array, start: int, stop: int) -> sparse.csr_array:

@@ -179,14 +179,14 @@ def stream_sample_count(streams: Component) -> int:
     return SAMPLES_FOR_DIFFUSE_SKY if streams.is_band else SAMPLES_FOR_MANY_STREAMS
 
 
-def _bytes_of(traces: list[Trace]) -> int:
-    """With the tables that they will make. Never under a 60th of the cache, or a slider's trail
-    of attitudes would pile up in it; and never too much for it to take."""
-    size = sum(trace.lit_bits.nbytes + 4 * trace.areas_m2.nbytes for trace in traces)
-    return int(np.clip(size, KEPT_BYTES // 60, KEPT_BYTES))
+def _bytes_of(traces: list[Trace], more_bytes: int = 0) -> int:
+    """For a cache. Never under a 60th of it, or a slider's trail of attitudes would pile up; and
+    never over a quarter, or the fluxes of one large study would push each other out."""
+    size = more_bytes + sum(trace.lit_bits.nbytes + 4 * trace.areas_m2.nbytes for trace in traces)
+    return int(np.clip(size, KEPT_BYTES // 60, KEPT_BYTES // 4))
 
 
 def _exposure_bytes(exposure: Exposure) -> int:
     size = 20 * sum(shares.nnz for _, by_case in exposure.traces for shares in by_case.values())
     streams = [trace for trace, _ in exposure.traces if not trace.sky_shares.size]
-    return min(size + _bytes_of(streams), KEPT_BYTES)  # a sky's traces belong to the scene
+    return _bytes_of(streams, size)  # a sky's traces belong to the scene
