@@ -157,7 +157,10 @@ def _feature_edges(mesh: Mesh) -> tuple[Array, Array]:
     vertices_m, corners, _ = distinct_triangles(mesh)
     keys = (corners[:, [0, 0, 1]] * len(vertices_m) + corners[:, [1, 2, 2]]).ravel()
     order = np.argsort(keys)
-    keys, normals = keys[order], unit(area_vectors(vertices_m[corners]))[order // 3]
+    keys, normals = (
+        keys[order],
+        unit(area_vectors(vertices_m[corners])).astype(np.float32)[order // 3],
+    )
     is_smooth = np.abs(np.einsum("ea,ea->e", normals[1:], normals[:-1])) > SHARP_COSINE
     is_seam = np.append(False, is_smooth & (keys[1:] == keys[:-1]))
     features = np.unique(keys[~(is_seam | np.roll(is_seam, -1))])

@@ -109,8 +109,8 @@ def halvings(areas: Array, wanted_areas: Array) -> Array:
 def bisect(triangles: Array, cuts: Array) -> tuple[Array, Array]:
     """Halve each triangle across its longest edge, `cuts` times over. Also gives each parent."""
     counts = 2**cuts
-    firsts, pieces = np.cumsum(counts) - counts, np.empty((counts.sum(), 3, 3))
-    for count in np.unique(cuts).tolist():
+    firsts, pieces = np.cumsum(counts) - counts, triangles.repeat(counts, axis=0)
+    for count in np.unique(cuts[cuts > 0]).tolist():
         (alike,) = (cuts == count).nonzero()
         corners = np.ascontiguousarray(triangles[alike].transpose(1, 2, 0))
         for _ in range(count):

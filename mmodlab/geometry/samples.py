@@ -168,7 +168,7 @@ def _sorted_sides(surface: Surface, region: Array, is_wanted: Array) -> tuple[Ar
     # The odd numbers settle ties the same way wherever the model is and whatever its scale.
     axis = (np.abs(normals) * [1, 1.0001, 1.0002]).argmax(axis=1)
     group = 6 * region[triangle] + 2 * axis + ((normals[np.arange(len(axis)), axis] < 0) ^ is_back)
-    centres = np.einsum("tca->at", surface.triangles[triangle]) / 3
+    centres = np.einsum("tca->at", surface.triangles)[:, triangle] / 3
     cells = ((centres + 1) * (2 ** (CELL_BITS - 1) - GOLDEN_RATIO)).astype(int)
     spaced = sum((np.arange(2**CELL_BITS) >> bit & 1) << 3 * bit for bit in range(CELL_BITS))
     x, y, z = np.take(spaced, cells)

@@ -199,8 +199,8 @@ def _seeing_sky(origins: Array, normals: Array, tracer: Tracer) -> Array:
 def _has_narrow_grooves(surface: Surface) -> bool:
     """Whether much of a notable region faces other faces from too near for float32 rays, as the
     inside of a long open tube does. Parallel faces are left to `layers.py`."""
-    edges = surface.triangles - np.roll(surface.triangles, 1, axis=1)
-    longest = np.sqrt(np.einsum("tca,tca->ct", edges, edges).max(axis=0))
+    edges = (surface.triangles[:, corner] - surface.triangles[:, corner - 1] for corner in range(3))
+    longest = np.sqrt(np.max([np.einsum("ta,ta->t", edge, edge) for edge in edges], axis=0))
     is_narrow = 2 * surface.areas_m2 / surface.half_size_m**2 < NARROW * longest
 
     def is_much(triangles: Array) -> Array:

@@ -127,7 +127,7 @@ def integral(visibility: Visibility, flux: Any, keep: Collection[Dimension]) -> 
         products = map_on_all_cores(lambda term: product(*term[1:]), terms, "Adding up impacts")
     else:
         products = (product(*term[1:]) for term in terms)
-    sums = [0.0] * visibility.attitude_count
+    sums: list[Any] = [0.0] * visibility.attitude_count
     for (case, *_), impacts in zip(terms, products, strict=True):
         sums[case] += impacts if "place" in keep else impacts[0]
     by_case = np.array(np.broadcast_arrays(*sums))
