@@ -25,9 +25,11 @@ def sampling_warnings(result: xr.Dataset) -> list[str]:
     weights = failures * is_large / failures.sum(axis=1, keepdims=True).clip(1e-300)
     chosen = sorted(np.flatnonzero(is_large.any(axis=0)), key=lambda n: -weights[:, n].max())
     named = [f"{str(regions[n])!r} by {100 * shares[n]:.0f} %" for n in chosen]
+    percent = 100 * weights.sum(axis=1).max()
+    share = "under 0.1 %" if percent < 0.1 else f"{percent:.3g} %"
     return [
         f"Few rays reach some regions, so their failures are uncertain: {first_few(named)} (one "
-        f"standard deviation). They have {100 * weights.sum(axis=1).max():.2g} % of the failures. "
+        f"standard deviation). They have {share} of the failures. "
         "To give a region more rays, make the area that can be hit a part of its own, and set the "
         "other parts to shadow_only."
     ]
