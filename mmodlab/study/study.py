@@ -101,10 +101,15 @@ class Study(Definition):
         return replace(self, phases=tuple(changed if one is phase else one for one in self.phases))
 
     def run(self) -> xr.Dataset:
-        """Expected failures by (phase, attitude, population, region).
+        """Compute the expected failures.
 
-        Attitudes are alternatives: average or select along them, and sum along the rest.
-        A model that is extrapolated gives a warning, which the result also keeps.
+        Returns
+        -------
+        xarray.Dataset
+            `failures` by (phase, attitude, population, region), with the parts of them that are
+            extrapolated, and their `sampling_error` as one standard deviation. Attitudes are
+            alternatives: average or select along them, and sum along the rest. Any warning that
+            the run gives is also kept in the attribute `warnings`.
         """
         result = self._run_quietly()
         warn_of(self, result.attrs)

@@ -14,7 +14,7 @@ from mmodlab.risk.visibility.trace import AIMED_RAY, Rays, Trace, between_nodes,
 
 MOST_AIMED_RAYS = 200_000
 AIMED_RAYS, AIMED_RAYS_PER_BEAM = 30_000, 150  # these add up, and the apertures share them
-KINK_SHARE = 0.03
+KINK_SHARE = 0.03  # of the variance that a face's own horizon seems to cause
 NEIGHBOURS = 12  # of a beam, since the sky grid has clusters of four
 
 
