@@ -164,7 +164,7 @@ def test_the_mars_notebook_shows_its_results(eev, tmp_path):
         expect(shown.filter(has_text="garage")).to_have_count(1, timeout=PATIENCE_MS)
         probability = mm.verdict(eev.run()).probability_of_failure
         expect(shown.filter(has_text=f"{probability:.3e}")).to_contain_text("FAIL")
-        expect(shown.locator("img")).to_have_count(3)
+        expect(shown.locator("img")).to_have_count(4)
         settled_pixels(shown.locator("iframe"), has_contour)
         assert red_text(page) == []
 

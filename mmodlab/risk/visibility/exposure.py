@@ -57,7 +57,8 @@ def beams_as_places(traces: list[Trace], is_member: Array) -> Visibility:
     regions in turn. `is_member` is shaped (set, region)."""
     by_beam_m2: Any = 0
     for trace in traces:  # a finer sky is gathered onto the grid
-        to_grid = spread_over_grid(trace.directions) * trace.sky_shares / sky_grid()[1][:, None]
+        node_shares = sky_grid()[1] if trace is traces[0] else _gathered_shares()
+        to_grid = spread_over_grid(trace.directions) * trace.sky_shares / node_shares[:, None]
         by_set_m2 = (sparse.csr_array(1.0 * is_member) @ trace.projected_m2.by_place).toarray()
         by_set_m2 = by_set_m2.reshape(len(is_member), len(trace.directions), -1)
         by_beam_m2 += to_grid @ np.hstack(by_set_m2)
